@@ -1,0 +1,34 @@
+/** The index of the first `00 00 01` that lies wholly in `from..end`, or -1. */
+export function findStartCode(bytes: Uint8Array, from: number, end = bytes.length): number {
+  // indexOf is a native scan, and a 01 byte is rare in entropy-coded data.
+  for (let one = bytes.indexOf(1, from + 2); one >= 0 && one < end; one = bytes.indexOf(1, one + 3)) {
+    if (bytes[one - 1] === 0 && bytes[one - 2] === 0) return one - 2;
+  }
+  return -1;
+}
+
+/** Calls `visit` for each non-empty unit: from the byte after its start code, without trailing zero bytes. */
+export function forEachUnit(bytes: Uint8Array, visit: (start: number, end: number) => void): void {
+  for (let code = findStartCode(bytes, 0); code >= 0; ) {
+    const start = code + 3;
+    code = findStartCode(bytes, start);
+    let end = code < 0 ? bytes.length : code;
+    while (end > start && bytes[end - 1] === 0) end--;
+    if (end > start) visit(start, end);
+  }
+}
+
+/** Copies `source[start..end]` to `target` without the 03 of each `00 00 03`, and returns the bytes written. */
+export function removeEmulationPrevention(source: Uint8Array, start: number, end: number, target: Uint8Array): number {
+  const unit = source.subarray(start, end);
+  let written = 0;
+  let copied = 0;
+  for (let three = unit.indexOf(3, 2); three >= 0; three = unit.indexOf(3, three + 3)) {
+    if (unit[three - 1] !== 0 || unit[three - 2] !== 0) continue;
+    target.set(unit.subarray(copied, three), written);
+    written += three - copied;
+    copied = three + 1;
+  }
+  target.set(copied === 0 ? unit : unit.subarray(copied), written);
+  return written + unit.length - copied;
+}
