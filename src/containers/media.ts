@@ -18,6 +18,11 @@ export interface SourceOptions {
   headers?: HeadersInit;
   credentials?: RequestCredentials;
   signal?: AbortSignal;
+  /**
+   * Whether a source that cannot seek sends at its own pace. By default a WebSocket and an HTTP response of unknown
+   * length do, and a `ReadableStream` does not.
+   */
+  live?: boolean;
 }
 
 export interface VideoPacket {
@@ -33,6 +38,8 @@ export interface VideoPacket {
   key: boolean;
   /** No other picture refers to this one. */
   disposable: boolean;
+  /** An MP4's edit list cuts this frame: decode it, for others may refer to it, but do not show it. */
+  hidden?: boolean;
 }
 
 export interface AudioPacket {
@@ -63,7 +70,7 @@ export interface Media {
   /** The source has no known end, and sends at its own pace. */
   readonly live: boolean;
   readonly seekable: boolean;
-  /** Known or estimated length; undefined when live. */
+  /** Known or estimated length, which may be refined while reading; undefined when live or unknown. */
   readonly duration: number | undefined;
   /** The next packet, or undefined at the end. One call at a time. */
   read(): Promise<Packet | undefined>;

@@ -1,0 +1,52 @@
+// From a source to packets. Each container's code is loaded only when a stream needs it.
+import { asWavewallError } from '../errors.ts';
+import type { Container } from './container.ts';
+import type { Media, Source, SourceOptions } from './media.ts';
+import { RawContainer } from './raw.ts';
+import { MediaReader } from './reader.ts';
+import { type Format, sniff } from './sniff.ts';
+import type { ByteSource } from './sources/byte-source.ts';
+import { openSource } from './sources/open-source.ts';
+
+async function openContainer(format: Format, source: ByteSource, _options: SourceOptions): Promise<Container> {
+  switch (format) {
+    case 'raw':
+      return new RawContainer(source);
+    default:
+      throw asWavewallError(`${format} is not read yet`, 'unsupported-feature');
+  }
+}
+
+/**
+ * Opens a source and reads as far as its first key frame. Input that cannot be played is refused with a
+ * `WavewallError`; aborting `options.signal` closes the media and rejects with the signal's reason.
+ */
+export async function openMedia(source: Source, options: SourceOptions = {}): Promise<Media> {
+  const { signal } = options;
+  signal?.throwIfAborted();
+  const lifetime = new AbortController();
+  const release = () => {
+    signal?.removeEventListener('abort', release);
+    lifetime.abort();
+  };
+  signal?.addEventListener('abort', release);
+  const ownOptions = { ...options, signal: lifetime.signal };
+  try {
+    const bytes = await openSource(source, ownOptions);
+    if (lifetime.signal.aborted) bytes.close();
+    lifetime.signal.addEventListener('abort', () => bytes.close());
+    const format = await sniff(bytes).catch((error) => Promise.reject(asWavewallError(error)));
+    // Loading a container's code over the network can fail like any other request.
+    const container = await openContainer(format, bytes, ownOptions).catch((error) =>
+      Promise.reject(asWavewallError(error, 'source-failed')),
+    );
+    const reader = new MediaReader(container, release, signal);
+    await reader.open();
+    signal?.throwIfAborted();
+    return reader;
+  } catch (error) {
+    release();
+    signal?.throwIfAborted();
+    throw asWavewallError(error);
+  }
+}
