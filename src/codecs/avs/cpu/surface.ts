@@ -61,7 +61,7 @@ export function blockOrigin(surface: Surface, mbX: number, mbY: number, block: n
 }
 
 export function clamp(value: number, low: number, high: number): number {
-  return value < low ? low : value > high ? high : value;
+  return Math.min(Math.max(value, low), high);
 }
 
 export function clip1(value: number): number {
