@@ -1,0 +1,4 @@
+import { serveInWorker } from '../../engine/workers/serve.ts';
+import { codec } from './index.ts';
+
+serveInWorker(codec);

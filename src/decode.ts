@@ -1,0 +1,178 @@
+// From a source to frames, as fast as the caller takes them.
+import type { CodecName, StreamInfo } from './codecs/codec.ts';
+import type { Media, Source, SourceOptions, VideoPacket } from './containers/media.ts';
+import { openMedia } from './containers/open.ts';
+import { acquireEngine, type Engine, type EngineOptions } from './engine/engine.ts';
+import type { Frame } from './engine/frame.ts';
+import type { Stream } from './engine/stream.ts';
+import { asWavewallError, WavewallError } from './errors.ts';
+import type { SecurityOptions } from './security.ts';
+
+/** Options that only SVAC streams heed. */
+export interface SvacOptions {
+  /** Keys for an encrypted or signed stream. */
+  security?: SecurityOptions;
+  /** Leave out temporal layers above this one. */
+  maxTemporalLayer?: number;
+  /** Decode the base spatial layer alone. */
+  baseLayerOnly?: boolean;
+}
+
+export interface DecodeOptions extends EngineOptions, SourceOptions, SvacOptions {
+  /** Told of input that was skipped or concealed. Decoding goes on, and the frames it touches are marked `damaged`. */
+  onDamage?(message: string): void;
+  /** Told what the stream is, before its first frame and whenever that changes. */
+  onInfo?(info: StreamInfo): void;
+}
+
+export interface MediaDecodeOptions extends DecodeOptions {
+  lanes?: number;
+  /** Frames decoded ahead of the caller. */
+  ahead?: number;
+}
+
+const PACKETS_AHEAD = 12;
+
+/**
+ * Decodes a file, URL, bytes or stream, and yields its frames in display order. Close each frame when done with it.
+ * Throws a `WavewallError` when the input is refused.
+ */
+export async function* decode(source: Source, options: DecodeOptions = {}): AsyncGenerator<Frame, void, void> {
+  const engine = await acquireEngine(options);
+  try {
+    yield* decodeMedia(await openMedia(source, options), engine, options);
+  } finally {
+    engine.release();
+  }
+}
+
+/** Closes `media` at the end. */
+export async function* decodeMedia(
+  media: Pick<Media, 'read' | 'close'>,
+  engine: Engine,
+  options: MediaDecodeOptions,
+): AsyncGenerator<Frame, void, void> {
+  const reading = new Reading(media, engine, options);
+  try {
+    for (;;) {
+      const frame = reading.take();
+      if (frame) yield frame;
+      else if (reading.failure) throw reading.failure;
+      else if (reading.finished) return;
+      else await reading.change();
+    }
+  } finally {
+    reading.close();
+  }
+}
+
+/** Feeds the engine in the background, and holds the few frames that are ready. */
+class Reading {
+  failure: unknown;
+  finished = false;
+  readonly #media: Pick<Media, 'read' | 'close'>;
+  readonly #engine: Engine;
+  readonly #options: MediaDecodeOptions;
+  readonly #frames: Frame[] = [];
+  #stream: Stream | undefined;
+  #codec: CodecName | undefined;
+  #wakeCaller: (() => void) | undefined;
+  #wakeFeeder: (() => void) | undefined;
+  #firstDamage: string | undefined;
+  #anyFrame = false;
+
+  constructor(media: Pick<Media, 'read' | 'close'>, engine: Engine, options: MediaDecodeOptions) {
+    this.#media = media;
+    this.#engine = engine;
+    this.#options = options;
+    options.signal?.addEventListener('abort', this.#abort);
+    this.#feed().then(() => this.#end(), this.#end);
+  }
+
+  take(): Frame | undefined {
+    const frame = this.#frames.shift();
+    if (frame) this.#stream?.wake();
+    return frame;
+  }
+
+  change(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#wakeCaller = resolve;
+    });
+  }
+
+  close(): void {
+    this.#end();
+    this.#options.signal?.removeEventListener('abort', this.#abort);
+    for (const frame of this.#frames.splice(0)) frame.close();
+    this.#stream?.close();
+    this.#media.close();
+  }
+
+  readonly #abort = () => this.#end(asWavewallError(this.#options.signal?.reason, 'source-failed'));
+
+  readonly #end = (failure?: unknown) => {
+    if (!this.finished) this.failure = failure;
+    this.finished = true;
+    this.#wakeCaller?.();
+    this.#wakeFeeder?.();
+  };
+
+  readonly #reportDamage = (message: string) => {
+    this.#firstDamage ??= message;
+    this.#options.onDamage?.(message);
+  };
+
+  async #feed(): Promise<void> {
+    try {
+      for (let packet = await this.#media.read(); packet && !this.finished; packet = await this.#media.read()) {
+        if (packet.kind === 'damage') this.#reportDamage(packet.message);
+        if (packet.kind !== 'video') continue;
+        const stream = packet.codec === this.#codec ? (this.#stream as Stream) : await this.#switchTo(packet.codec);
+        stream.push(packet);
+        while (stream.backlog >= PACKETS_AHEAD && !this.finished) {
+          await new Promise<void>((resolve) => {
+            this.#wakeFeeder = resolve;
+          });
+        }
+      }
+    } finally {
+      // Also when the source fails: what came before that still comes out.
+      await this.#stream?.flush();
+    }
+    if (!this.#anyFrame) {
+      throw new WavewallError(
+        'damaged',
+        `no picture could be decoded${this.#firstDamage ? `: ${this.#firstDamage}` : ''}`,
+      );
+    }
+  }
+
+  async #switchTo(codec: VideoPacket['codec']): Promise<Stream> {
+    if (codec === 'h265') {
+      throw new WavewallError('unsupported-codec', 'H.265 is not decoded here; the player shows it through WebCodecs');
+    }
+    await this.#stream?.flush();
+    this.#stream?.close();
+    const { security, maxTemporalLayer, baseLayerOnly, lanes, onInfo, ahead = 2 } = this.#options;
+    this.#codec = codec;
+    this.#stream = this.#engine.openStream({
+      codec,
+      security,
+      maxTemporalLayer,
+      baseLayerOnly,
+      lanes,
+      room: () => ahead - this.#frames.length,
+      onFrame: (frame) => {
+        this.#anyFrame = true;
+        this.#frames.push(frame);
+        this.#wakeCaller?.();
+      },
+      onError: this.#end,
+      onDamage: this.#reportDamage,
+      onDescribe: onInfo,
+      onProgress: () => this.#wakeFeeder?.(),
+    });
+    return this.#stream;
+  }
+}

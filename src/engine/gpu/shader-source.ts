@@ -1,0 +1,64 @@
+// What the engine puts before every kernel: constants, tables and the way into the frame store.
+import samples from '../../../shaders/common/samples.wgsl?raw';
+import work from '../../../shaders/common/work.wgsl?raw';
+import type { KernelSet } from '../../codecs/kernels.ts';
+import type { PictureFormat } from '../../codecs/picture.ts';
+import * as layout from './layout.ts';
+
+export const FIRST_BANK_BINDING = 3;
+
+function declareConstants(constants: object): string {
+  let text = '';
+  for (const [name, value] of Object.entries(constants)) {
+    if (!/^[A-Z][A-Z\d_]*$/.test(name)) continue;
+    if (typeof value === 'boolean') text += `const ${name} = ${value};\n`;
+    if (typeof value === 'number') text += `const ${name}: ${value < 0 ? 'i32' : 'u32'} = ${value};\n`;
+  }
+  return text;
+}
+
+function declareTables(tables: KernelSet['tables']): string {
+  let text = '';
+  let start = 0;
+  for (const [name, { length }] of Object.entries(tables)) {
+    text += `fn ${name}(index: u32) -> i32 { return tables[${start}u + min(index, ${length - 1}u)]; }\n`;
+    start += length;
+  }
+  return text;
+}
+
+/** The contents of the buffer that `declareTables` reads. */
+export function packTables(tables: KernelSet['tables']): Int32Array<ArrayBuffer> {
+  return Int32Array.from([...Object.values(tables).flatMap((table) => Array.from(table)), 0]);
+}
+
+function declareFrameStore(banks: number, bankShift: number): string {
+  const each = (line: (bank: number) => string) => Array.from({ length: banks }, (_, bank) => line(bank)).join('\n');
+  const access = (statement: (word: string) => string) => {
+    if (banks === 1) return statement('bank0[address]');
+    const cases = each((bank) => `${bank ? `case ${bank}u` : 'default'} { ${statement(`bank${bank}[at]`)} }`);
+    return `let at = address & ${2 ** bankShift - 1}u;\nswitch (address >> ${bankShift}u) {\n${cases}\n}`;
+  };
+  return `${each((bank) => `@group(0) @binding(${FIRST_BANK_BINDING + bank}) var<storage, read_write> bank${bank}: array<u32>;`)}
+fn loadWord(address: u32) -> u32 { ${access((word) => `return ${word};`)} }
+fn storeWord(address: u32, value: u32) { ${access((word) => `${word} = value;`)} }\n`;
+}
+
+export function kernelPrelude(
+  kernels: KernelSet,
+  variant: number,
+  format: PictureFormat,
+  banks: number,
+  bankShift: number,
+): string {
+  const constants = {
+    ...kernels.constants(variant),
+    ...layout,
+    BIT_DEPTH: format.bitDepth,
+    HAS_CHROMA: format.chroma !== '4:0:0',
+    CHROMA_SHIFT_Y: format.chroma === '4:2:2' ? 0 : 1,
+  };
+  return (
+    declareConstants(constants) + declareTables(kernels.tables) + declareFrameStore(banks, bankShift) + work + samples
+  );
+}

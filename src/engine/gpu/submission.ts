@@ -1,0 +1,239 @@
+// Turns the pictures that are due into uploads and dispatches. A wave has at most one picture of each stream.
+import { type Plan, SLOT_COUNT } from '../../codecs/codec.ts';
+import type { Batch, Job, KernelSet } from '../../codecs/kernels.ts';
+import { type PictureFormat, sameFormat } from '../../codecs/picture.ts';
+import { MAX_PLAN_BYTES } from '../../limits.ts';
+import { addressOf, type Block, type FrameStore } from './frame-store.ts';
+import * as layout from './layout.ts';
+import { Pipelines, type Program } from './pipelines.ts';
+
+export interface Placed {
+  readonly format: PictureFormat;
+  readonly block: Block;
+}
+
+/** Times kernels, by giving each dispatch a pass of its own. */
+export interface PassTimer {
+  timestampWrites(kernel: string): GPUComputePassTimestampWrites | undefined;
+}
+
+interface RecordedJob extends Job {
+  readonly record: number;
+  readonly planOffset: number;
+}
+
+interface Group {
+  readonly program: Program;
+  readonly jobs: RecordedJob[];
+}
+
+const RECORD_WORDS = layout.RECORD_SLOTS + SLOT_COUNT * layout.SLOT_WORDS;
+/** WebGPU's default alignment of a dynamic offset, in words. */
+const DISPATCH_STRIDE = 64;
+const MAX_GRID_WIDTH = 65535;
+/** Past this, more pictures wait for the next submit, which keeps the plan buffer small. */
+const COMFORTABLE_WORDS = 2 ** 22;
+
+const packSize = ({ width, height }: PictureFormat) => width | (height << 16);
+
+function withRoom(words: Uint32Array<ArrayBuffer>, needed: number): Uint32Array<ArrayBuffer> {
+  if (needed <= words.length) return words;
+  const larger = new Uint32Array(needed * 2);
+  larger.set(words);
+  return larger;
+}
+
+export class Submission implements Batch {
+  jobs: RecordedJob[] = [];
+  /** Encodes everything but launches no workgroups, so that the host's share can be timed alone. */
+  dryRun = false;
+  timer: PassTimer | undefined;
+  pictures = 0;
+  dispatches = 0;
+  uploadBytes = 0;
+  readonly #device: GPUDevice;
+  readonly #pipelines: Pipelines;
+  #groups: Group[] = [];
+  #waveStart = 0;
+  #planWords = 0;
+  /** Picture records, then each dispatch's rows. It is uploaded behind the plans. */
+  #header = new Uint32Array(4096);
+  #headerWords = 0;
+  #parameters = new Uint32Array(64 * DISPATCH_STRIDE);
+  #program: Program | undefined;
+  readonly #dispatchPrograms: Program[] = [];
+  readonly #dispatchKernels: string[] = [];
+  readonly #offset = new Uint32Array(1);
+  #planBuffer: GPUBuffer | undefined;
+  #parameterBuffer: GPUBuffer | undefined;
+  #bufferVersion = 0;
+
+  constructor(device: GPUDevice, store: FrameStore) {
+    this.#device = device;
+    this.#pipelines = new Pipelines(device, store);
+  }
+
+  get allocatedBytes(): number {
+    return (this.#planBuffer?.size ?? 0) + (this.#parameterBuffer?.size ?? 0);
+  }
+
+  get empty(): boolean {
+    return this.#groups.length === 0;
+  }
+
+  /** Whether this plan may still join. Only the first wave may make the plan buffer grow. */
+  accepts(plan: Plan): boolean {
+    const words = this.#planWords + plan.length;
+    if (this.#waveStart === 0) return this.empty || words <= MAX_PLAN_BYTES / 8;
+    return words + this.#headerWords * 2 <= Math.min(COMFORTABLE_WORDS, (this.#planBuffer?.size ?? 0) / 4);
+  }
+
+  /** Notes where the picture and its references lie now; the stream is free to move on. */
+  add(
+    kernels: KernelSet,
+    plan: Plan,
+    target: Placed,
+    scratch: Block | undefined,
+    references: readonly number[],
+    slots: readonly ({ readonly stored: Placed | undefined } | undefined)[],
+  ): void {
+    const { format } = target;
+    const record = this.#headerWords;
+    this.#headerWords += RECORD_WORDS;
+    this.#header = withRoom(this.#header, this.#headerWords);
+    const header = this.#header;
+    const address = addressOf(target.block);
+    header[record + layout.RECORD_SIZE] = packSize(format);
+    header[record + layout.RECORD_PLAN] = this.#planWords;
+    header[record + layout.RECORD_SCRATCH] = scratch ? addressOf(scratch) : address;
+    header[record + layout.RECORD_TARGET] = address;
+    for (let slot = 0; slot < SLOT_COUNT; slot++) this.#writeSlot(record, slot, target, target);
+    for (const slot of references) this.#writeSlot(record, slot, slots[slot]?.stored ?? target, target);
+
+    const job = { plan, format, record, planOffset: this.#planWords };
+    this.#planWords += plan.length;
+    const program = this.#pipelines.program(kernels, kernels.variant(job), format);
+    let at = this.#waveStart;
+    while (at < this.#groups.length && this.#groups[at].program !== program) at++;
+    if (at === this.#groups.length) this.#groups.push({ program, jobs: [job] });
+    else this.#groups[at].jobs.push(job);
+  }
+
+  endWave(): void {
+    this.#waveStart = this.#groups.length;
+  }
+
+  dispatch(kernel: string, workgroups: (job: Job) => number, argument = 0): void {
+    const rows = this.#headerWords;
+    this.#header = withRoom(this.#header, rows + 2 * this.jobs.length);
+    let total = 0;
+    for (const job of this.jobs) {
+      const count = workgroups(job);
+      if (count === 0) continue;
+      this.#header[this.#headerWords++] = total;
+      this.#header[this.#headerWords++] = this.#planWords + job.record;
+      total += count;
+    }
+    if (total === 0) return;
+    const at = this.dispatches * DISPATCH_STRIDE;
+    this.#parameters = withRoom(this.#parameters, at + DISPATCH_STRIDE);
+    // struct Dispatch of shaders/common/work.wgsl
+    this.#parameters[at] = this.#planWords + rows;
+    this.#parameters[at + 1] = (this.#headerWords - rows) >> 1;
+    this.#parameters[at + 2] = total;
+    this.#parameters[at + 3] = Math.ceil(total / Math.ceil(total / MAX_GRID_WIDTH));
+    this.#parameters[at + 4] = argument;
+    this.#dispatchPrograms[this.dispatches] = this.#program as Program;
+    this.#dispatchKernels[this.dispatches++] = kernel;
+  }
+
+  /** Uploads and encodes all that was added, and starts afresh. The counts then describe this submission. */
+  encode(encoder: GPUCommandEncoder): void {
+    this.pictures = this.dispatches = 0;
+    try {
+      for (const { program, jobs } of this.#groups) {
+        this.#program = program;
+        this.jobs = jobs;
+        this.pictures += jobs.length;
+        program.kernels.schedule(this, program.variant);
+      }
+      this.#upload();
+      this.#encodeDispatches(encoder);
+    } finally {
+      this.#groups = [];
+      this.jobs = [];
+      this.#waveStart = this.#planWords = this.#headerWords = 0;
+    }
+  }
+
+  /** Frees the upload buffers; the next picture makes new ones. */
+  trim(): void {
+    this.#planBuffer?.destroy();
+    this.#parameterBuffer?.destroy();
+    this.#planBuffer = this.#parameterBuffer = undefined;
+  }
+
+  destroy(): void {
+    this.trim();
+    this.#pipelines.destroy();
+  }
+
+  #writeSlot(record: number, slot: number, picture: Placed, target: Placed): void {
+    const entry = record + layout.RECORD_SLOTS + slot * layout.SLOT_WORDS;
+    const { chroma, bitDepth } = target.format;
+    // A picture with other samples is shorter than its size would tell the kernels.
+    const readable = picture.format.chroma === chroma && picture.format.bitDepth === bitDepth ? picture : target;
+    const sameSize = picture === target || sameFormat(picture.format, target.format) ? picture : target;
+    this.#header[entry + layout.SLOT_SAME_SIZE_ADDRESS] = addressOf(sameSize.block);
+    this.#header[entry + layout.SLOT_ADDRESS] = addressOf(readable.block);
+    this.#header[entry + layout.SLOT_SIZE] = packSize(readable.format);
+  }
+
+  #upload(): void {
+    const { queue } = this.#device;
+    const planBytes = (this.#planWords + this.#headerWords) * 4;
+    const parameterBytes = this.dispatches * DISPATCH_STRIDE * 4;
+    this.#planBuffer = this.#sized(this.#planBuffer, planBytes, GPUBufferUsage.STORAGE);
+    this.#parameterBuffer = this.#sized(this.#parameterBuffer, parameterBytes, GPUBufferUsage.UNIFORM);
+    for (const { jobs } of this.#groups) {
+      for (const { plan, planOffset } of jobs)
+        queue.writeBuffer(this.#planBuffer, planOffset * 4, plan.words, 0, plan.length);
+    }
+    queue.writeBuffer(this.#planBuffer, this.#planWords * 4, this.#header, 0, this.#headerWords);
+    queue.writeBuffer(this.#parameterBuffer, 0, this.#parameters, 0, parameterBytes / 4);
+    this.uploadBytes = planBytes + parameterBytes;
+  }
+
+  #sized(buffer: GPUBuffer | undefined, bytes: number, usage: number): GPUBuffer {
+    if (buffer && buffer.size >= bytes) return buffer;
+    buffer?.destroy();
+    this.#bufferVersion++;
+    const size = Math.ceil((bytes * 1.06 + 1) / 4096) * 4096;
+    return this.#device.createBuffer({ label: 'wavewall plans', size, usage: usage | GPUBufferUsage.COPY_DST });
+  }
+
+  #encodeDispatches(encoder: GPUCommandEncoder): void {
+    const parameters = this.#parameterBuffer as GPUBuffer;
+    const plans = this.#planBuffer as GPUBuffer;
+    let pass: GPUComputePassEncoder | undefined;
+    let current: GPUComputePipeline | undefined;
+    for (let index = 0; index < this.dispatches; index++) {
+      const program = this.#dispatchPrograms[index];
+      const kernel = this.#dispatchKernels[index];
+      const pipeline = this.#pipelines.pipeline(program, kernel);
+      if (!pass || (this.timer && pipeline !== current)) {
+        pass?.end();
+        pass = encoder.beginComputePass(this.timer && { timestampWrites: this.timer.timestampWrites(kernel) });
+      }
+      if (pipeline !== current) pass.setPipeline(pipeline);
+      current = pipeline;
+      const at = index * DISPATCH_STRIDE;
+      this.#offset[0] = at * 4;
+      const group = this.#pipelines.bindGroup(program.kernels, parameters, plans, this.#bufferVersion);
+      pass.setBindGroup(0, group, this.#offset, 0, 1);
+      const width = this.#parameters[at + 3];
+      pass.dispatchWorkgroups(this.dryRun ? 0 : width, Math.ceil(this.#parameters[at + 2] / width));
+    }
+    pass?.end();
+  }
+}

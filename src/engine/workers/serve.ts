@@ -1,0 +1,53 @@
+// The worker's side: one codec's parsers, a session for each stream.
+import type { Codec, Parser } from '../../codecs/codec.ts';
+import { asWavewallError } from '../../errors.ts';
+import { nodeThreads } from './node-threads.ts';
+import type { Reply, Request, Send } from './protocol.ts';
+import { RecordingSink } from './recording-sink.ts';
+import { TwinSink } from './twin-sink.ts';
+
+/** Returns the function that handles each request. */
+export function serve(codec: Codec, send: Send<Reply>): (request: Request) => void {
+  const sessions = new Map<number, { parser: Parser; sink: RecordingSink }>();
+  return (request) => {
+    const id = request.session;
+    if (request.type === 'open') {
+      const sink = request.twins ? new TwinSink(codec.createTwin()) : new RecordingSink();
+      sessions.set(id, { parser: codec.createParser(sink, request.options), sink });
+      return;
+    }
+    if (request.type === 'close') {
+      sessions.delete(id);
+      return;
+    }
+    const session = sessions.get(id);
+    if (!session) return send({ session: id, steps: [] }, []);
+    const { parser, sink } = session;
+    const reply: Reply = { session: id, steps: sink.steps };
+    try {
+      if (request.type === 'push') {
+        for (const buffer of request.spare) sink.recycle(buffer);
+        reply.input = request.input;
+        sink.transfer.push(request.input);
+        parser.push(new Uint8Array(request.input, 0, request.length), request.chunkId);
+      } else parser.flush();
+    } catch (cause) {
+      const { code, message } = asWavewallError(cause);
+      reply.error = { code, message, stack: cause instanceof Error ? cause.stack : undefined };
+      sessions.delete(id);
+    }
+    const transfer = sink.transfer;
+    sink.steps = [];
+    sink.transfer = [];
+    send(reply, transfer);
+  };
+}
+
+export function serveInWorker(codec: Codec): void {
+  const port = nodeThreads()?.parentPort;
+  if (port) port.on('message', serve(codec, port.postMessage.bind(port)));
+  else {
+    const handle = serve(codec, (reply, transfer) => self.postMessage(reply, { transfer }));
+    self.onmessage = (event) => handle(event.data);
+  }
+}
