@@ -3,10 +3,10 @@ import { BASELINE, dpbFrames, isIntraProfile } from '../headers/profiles.ts';
 import type { Sps } from '../headers/sps.ts';
 import type { Frame } from './frame.ts';
 
-/** A frame's order count normally rises by one for each of its fields. */
-const USUAL_STEP = 2;
-/** How many frames must follow a gap in the counts, all in order, before we believe that nothing will fill it. */
+/** How many frames must follow a held one, all in order, before we believe that none will go before it. */
 const PATIENCE = 4;
+/** After this many frames with even order counts, a stream that reorders is taken never to use the odd ones. */
+const EVEN_RUN = 32;
 
 /** How many frames may come before a frame in decoding order and after it on screen, or -1 if only time can tell. */
 export function declaredReordering(sps: Sps): number {
@@ -14,19 +14,30 @@ export function declaredReordering(sps: Sps): number {
   return sps.vui.maxNumReorderFrames;
 }
 
+/** Whether a sequence has the marks of live video, whose first frames are then shown without waiting for proof. */
+function looksLive(sps: Sps): boolean {
+  if (sps.profileIdc === BASELINE || sps.maxNumRefFrames <= 1) return true;
+  return sps.vuiParametersPresentFlag && sps.frameMbsOnlyFlag && sps.maxNumRefFrames === 2;
+}
+
 export class OutputOrder {
   private readonly show: (frame: Frame) => void;
   /** In display order. */
   private readonly waiting: Frame[] = [];
   private sps: Sps | null = null;
-  /** The order count of the last frame shown, or null at the start of a sequence. */
+  /** The order count of the last frame shown, or null if none has been since the counts started. */
   private shownOrder: number | null = null;
-  /** The largest rise in the count that is taken to leave no room for another frame. */
-  private step = USUAL_STEP;
+  /** That of the first frame decoded since then. */
+  private firstOrder = 0;
+  // What the sequence has shown of itself.
+  /** The most frames that ever need to wait. */
+  private depth = 0;
   private reorders = false;
-  /** A frame came too late for the depth that the stream declared. */
-  private misdeclared = false;
-  private framesInOrder = 0;
+  private believedInOrder = false;
+  private hasOddCounts = false;
+  private frameCount = 0;
+  /** The widest gap in the counts that was waited on and never filled. */
+  private emptyGap = 0;
 
   constructor(show: (frame: Frame) => void) {
     this.show = show;
@@ -43,44 +54,58 @@ export class OutputOrder {
     this.shownOrder = null;
   }
 
-  /** Frames were lost, so a gap in the counts says nothing, and the counts may have started again unseen. */
+  /** Frames were lost before the one with this count: a gap says nothing, and the counts may have started again. */
   noteLoss(order: number): void {
-    if (!this.reorders || order <= (this.shownOrder ?? order - 1)) this.restart();
+    if (this.believedInOrder || (this.shownOrder !== null && order <= this.shownOrder)) this.restart();
   }
 
   add(frame: Frame, sps: Sps, hasBSlices: boolean): void {
     if (sps !== this.sps) this.adopt(sps);
     const { waiting } = this;
-    const late = this.shownOrder !== null && frame.order < this.shownOrder;
-    if (late && frame.info?.key) this.restart();
-    let at = waiting.length;
-    for (; at > 0 && waiting[at - 1].order > frame.order; at--) waiting[at] = waiting[at - 1];
-    waiting[at] = frame;
-    if (at < waiting.length - 1 || (late && hasBSlices)) {
-      this.reorders = true;
-      this.misdeclared ||= late;
-      this.step = Math.min(this.step, USUAL_STEP);
+    const { order } = frame;
+    if (this.shownOrder !== null && order < this.shownOrder) {
+      if (hasBSlices) this.noteReordering(Math.max(this.depth, dpbFrames(sps)));
+      else if (frame.info?.key) this.restart();
     }
-    if (this.shownOrder !== null && (frame.order - this.shownOrder) & 1 && sps.frameMbsOnlyFlag) this.step = 1;
-    this.framesInOrder++;
-    while (waiting.length > 0 && this.isDue(waiting[0], sps)) this.showFirst();
+    if (this.shownOrder === null && waiting.length === 0) this.firstOrder = order;
+    if ((order - this.firstOrder) & 1) this.hasOddCounts = true;
+    this.frameCount = Math.min(this.frameCount + 1, EVEN_RUN);
+
+    let at = waiting.length;
+    for (; at > 0 && waiting[at - 1].order > order; at--) waiting[at] = waiting[at - 1];
+    waiting[at] = frame;
+    if (at < waiting.length - 1) this.noteReordering(this.depth);
+    if (!this.reorders && waiting.length > PATIENCE) {
+      this.believedInOrder = true;
+      this.emptyGap = Math.max(this.emptyGap, waiting[0].order - (this.shownOrder ?? waiting[0].order));
+    }
+    while (waiting.length > this.depth || (waiting.length > 0 && this.isNext(waiting[0]))) this.showFirst();
   }
 
   private adopt(sps: Sps): void {
+    const declared = declaredReordering(sps);
     this.sps = sps;
-    this.step = USUAL_STEP;
-    this.reorders = this.misdeclared = false;
-    this.framesInOrder = 0;
+    this.depth = declared < 0 ? dpbFrames(sps) : declared;
+    this.reorders = declared > 0;
+    this.believedInOrder = !this.reorders && looksLive(sps);
+    this.hasOddCounts = false;
+    this.frameCount = this.emptyGap = 0;
   }
 
-  private isDue(frame: Frame, sps: Sps): boolean {
-    const declared = this.misdeclared ? -1 : declaredReordering(sps);
-    if (declared >= 0) return this.waiting.length > declared;
-    if (this.waiting.length > dpbFrames(sps)) return true;
-    if (this.shownOrder === null) return sps.profileIdc === BASELINE || true;
-    const rise = frame.order - this.shownOrder;
-    if (!this.reorders && this.waiting.length > PATIENCE) this.step = Math.max(this.step, rise);
-    return rise <= this.step;
+  private noteReordering(depth: number): void {
+    this.depth = depth;
+    this.reorders = true;
+    this.believedInOrder = false;
+  }
+
+  /** Whether no frame is expected between the last one shown and this one. */
+  private isNext({ order }: Frame): boolean {
+    if (this.shownOrder === null) {
+      return this.believedInOrder || (order === this.firstOrder && this.waiting.length > PATIENCE);
+    }
+    const rise = order - this.shownOrder;
+    if (this.believedInOrder) return rise <= Math.max(this.hasOddCounts ? 1 : 2, this.emptyGap);
+    return rise <= (this.frameCount === EVEN_RUN && !this.hasOddCounts ? 2 : 1);
   }
 
   private showFirst(): void {
