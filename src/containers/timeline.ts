@@ -8,6 +8,10 @@ export interface Stamp {
   /** Where in the source it was found. */
   offset: number;
   hidden?: boolean;
+  /** The container says that decoding can start at this frame. */
+  sync?: boolean;
+  /** The times come from an index, and are taken as they are. */
+  exact?: boolean;
 }
 
 /** A longer gap between two frames is taken for a jump of the clock. */
@@ -84,7 +88,7 @@ export class Timeline {
       if (this.patience >= 0) return false;
       this.decodeTime = this.nextTime;
       this.timestamp = this.shift === undefined || this.reorders ? undefined : this.decodeTime;
-    } else if (this.period === undefined) {
+    } else if (this.period === undefined || stamp.exact) {
       this.shift = 0;
       this.decodeTime = stamp.dts ?? stamp.pts;
       this.timestamp = stamp.pts;

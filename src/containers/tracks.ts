@@ -32,8 +32,8 @@ export class Tracks implements StreamSink, FrameListener {
   readonly framer: Framer;
   /** The first key frame's parameter sets; undefined until it has come. */
   sequence: Sequence | undefined;
-  /** Where in the source the first key frame's stamp was. */
-  firstOffset = 0;
+  /** The first stamp to be used from there on. */
+  firstStamp: { stamp: Stamp; decodeTime: number } | undefined;
   /** Frames and stamps that have gone by in the wait for it. */
   skippedFrames = 0;
   stampCount = 0;
@@ -42,6 +42,8 @@ export class Tracks implements StreamSink, FrameListener {
   private readonly eager: boolean;
   private readonly resumed: boolean;
   private readonly stamps: { position: number; stamp: Stamp }[] = [];
+  /** Sound from before the first key frame is dropped. */
+  private firstTime = 0;
   private lastPts = Number.NaN;
   private lostAt = -1;
   private earlyAudio: AudioPacket[] = [];
@@ -59,6 +61,7 @@ export class Tracks implements StreamSink, FrameListener {
   }
 
   stamp(stamp: Stamp): void {
+    if (stamp.sync) this.framer.vouch();
     // Cameras repeat a frame's time on each of its PES packets.
     if (stamp.pts === this.lastPts) return;
     this.lastPts = stamp.pts;
@@ -94,7 +97,7 @@ export class Tracks implements StreamSink, FrameListener {
     }
     this.nextAudioTime = time + audioDuration(packet);
     packet.timestamp = Math.round(time) + 0;
-    this.packets.push(packet);
+    if (packet.timestamp >= this.firstTime) this.packets.push(packet);
   }
 
   lose(message: string): void {
@@ -128,7 +131,8 @@ export class Tracks implements StreamSink, FrameListener {
     if (stamp?.hidden) packet.hidden = true;
     this.packets.push(packet);
     this.onFrame?.(frame);
-    if (!this.sequence) this.begin(frame, stamp, packet);
+    if (stamp) this.firstStamp ??= { stamp, decodeTime: timeline.decodeTime };
+    if (!this.sequence) this.begin(frame, packet);
   }
 
   /** Why no key frame came. */
@@ -142,13 +146,10 @@ export class Tracks implements StreamSink, FrameListener {
     return new WavewallError('damaged', `the video has ${what}`);
   }
 
-  private begin({ codec, sets }: Frame, stamp: Stamp | undefined, { decodeTime }: VideoPacket): void {
+  private begin({ codec, sets }: Frame, { decodeTime }: VideoPacket): void {
     this.sequence = { codec, sets };
-    this.firstOffset = stamp?.offset ?? 0;
-    for (const packet of this.earlyAudio) {
-      this.audio(packet);
-      if (packet.timestamp < decodeTime) this.packets.pop();
-    }
+    this.firstTime = decodeTime;
+    for (const packet of this.earlyAudio) this.audio(packet);
     this.earlyAudio = [];
   }
 

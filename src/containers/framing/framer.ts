@@ -79,6 +79,8 @@ export class Framer {
     const syntax = this.adopt(sequence.codec);
     this.sets.position = NONE;
     for (const unit of sequence.sets) syntax.classify(unit, 0, unit.length);
+    this.sets.entryPoint = Number.POSITIVE_INFINITY;
+    this.sets.marksEntries = true;
   }
 
   get position(): number {
@@ -115,6 +117,11 @@ export class Framer {
     if (queue.length > MAX_UNIT_BYTES) {
       throw new WavewallError('limit-exceeded', `a frame is larger than the limit of ${MAX_UNIT_BYTES >> 20} MiB`);
     }
+  }
+
+  /** The container says that decoding can start at the next picture. */
+  vouch(): void {
+    this.sets.entryPoint = this.position;
   }
 
   /** Bytes are missing here: the open unit ends, and whatever precedes the next start code is skipped. */

@@ -9,6 +9,7 @@ export interface Sps {
   picOrderCntType: number;
   log2MaxPicOrderCntLsb: number;
   deltaPicOrderAlwaysZeroFlag: boolean;
+  maxNumRefFrames: number;
   frameMbsOnlyFlag: boolean;
   frameRate: number | undefined;
 }
@@ -82,7 +83,7 @@ export function readSps(bits: BitReader): Sps | undefined {
     skipCodes(bits, 2);
     skipCodes(bits, bits.ue());
   }
-  bits.ue();
+  const maxNumRefFrames = bits.ue();
   bits.skip(1);
   skipCodes(bits, 2);
   const frameMbsOnlyFlag = bits.flag();
@@ -93,6 +94,7 @@ export function readSps(bits: BitReader): Sps | undefined {
     picOrderCntType,
     log2MaxPicOrderCntLsb,
     deltaPicOrderAlwaysZeroFlag,
+    maxNumRefFrames,
     frameMbsOnlyFlag,
     frameRate: unlessCut(() => readFrameRate(bits, frameMbsOnlyFlag)),
   };

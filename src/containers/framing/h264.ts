@@ -65,6 +65,7 @@ export class H264Syntax implements Syntax {
     if (this.isSuffix(header)) return 'suffix';
     const type = header & 31;
     if (type === SEI) this.recoveryPoint ||= hasRecoveryPoint(payloadBits(bytes, start + 1, end));
+    if (type === SPS) this.sets.entryPoint = this.sets.position;
     if ((type === SPS || type === PPS) && !this.sets.repeats(bytes, start, end)) this.readSet(bytes, start, end);
     return type === ACCESS_UNIT_DELIMITER ? 'delimiter' : 'prefix';
   }
@@ -113,10 +114,20 @@ export class H264Syntax implements Syntax {
       return 'second-field';
     }
     this.keyIfIntra = slice.idrPicId < 0 && !recoveryPoint;
-    this.key = sps !== undefined && (!this.keyIfIntra || (slice.intra && slice.reference));
+    this.key = sps !== undefined && this.isKey(slice, sps);
     this.disposable = !slice.reference;
     if (sps) this.frameRate = sps.frameRate;
     return 'picture';
+  }
+
+  /** Pictures after a plain intra picture may refer to those before it, so it takes some sign that they do not. */
+  private isKey(slice: SliceHeader, sps: Sps): boolean {
+    const { sets } = this;
+    const marked = sets.position >= sets.entryPoint;
+    if (marked) sets.entryPoint = Number.POSITIVE_INFINITY;
+    sets.marksEntries ||= !this.keyIfIntra;
+    if (!this.keyIfIntra) return true;
+    return slice.intra && slice.reference && (marked || sps.maxNumRefFrames <= 1 || !sets.marksEntries);
   }
 
   /** The picture parameter set is not compared: the slices of one picture may use several. */

@@ -17,6 +17,10 @@ interface Entry {
 export class ParameterSets {
   /** Where in the stream the unit being classified lies. */
   position = 0;
+  /** The sender means the first picture after this position as a place to start; Infinity if there is none. */
+  entryPoint = Number.POSITIVE_INFINITY;
+  /** The stream is known to mark its places to start, so an intra picture with no mark is not one. */
+  marksEntries = false;
   private readonly entries = new Map<number, Entry>();
   private size = 0;
   private sorted: readonly Uint8Array[] | undefined;

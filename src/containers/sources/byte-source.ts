@@ -25,6 +25,21 @@ export function asBytes(data: unknown): Uint8Array | undefined {
   return /ArrayBuffer]$/.test(Object.prototype.toString.call(data)) ? new Uint8Array(data as ArrayBuffer) : undefined;
 }
 
+/** `length` bytes of a source that can seek; fewer only at its end. */
+export async function readExactly(source: ByteSource, offset: number, length: number): Promise<Uint8Array> {
+  const wanted = Math.max(0, Math.min(length, (source.size ?? 0) - offset));
+  let piece = await source.read(offset, wanted);
+  if (piece.length >= wanted) return piece.subarray(0, wanted);
+  const whole = new Uint8Array(wanted);
+  let filled = 0;
+  for (; piece.length > 0; piece = await source.read(offset + filled, wanted - filled)) {
+    whole.set(piece.subarray(0, wanted - filled), filled);
+    filled += piece.length;
+    if (filled >= wanted) break;
+  }
+  return whole.subarray(0, filled);
+}
+
 export function sourceFailed(cause: unknown): WavewallError {
   if (cause instanceof WavewallError) return cause;
   const reason = cause instanceof Error ? cause.message : String(cause);

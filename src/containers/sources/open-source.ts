@@ -32,13 +32,15 @@ function randomAccess(file: RandomAccessSource): ByteSource {
   };
 }
 
-function openUrl(address: string | URL, options: SourceOptions): ByteSource | Promise<ByteSource> {
-  let url: URL;
+export function resolveUrl(address: string | URL): URL {
   try {
-    url = new URL(address, globalThis.document?.baseURI ?? globalThis.location?.href);
+    return new URL(address, globalThis.document?.baseURI ?? globalThis.location?.href);
   } catch {
     throw new WavewallError('invalid-argument', 'the source is not a valid URL');
   }
+}
+
+function openUrl(url: URL, options: SourceOptions): ByteSource | Promise<ByteSource> {
   if (/^wss?:$/.test(url.protocol)) {
     return new SequentialSource(webSocketPieces(url), { live: options.live ?? true, messages: true });
   }
@@ -48,7 +50,7 @@ function openUrl(address: string | URL, options: SourceOptions): ByteSource | Pr
 }
 
 export function openSource(source: Source, options: SourceOptions): ByteSource | Promise<ByteSource> {
-  if (typeof source === 'string' || source instanceof URL) return openUrl(source, options);
+  if (typeof source === 'string' || source instanceof URL) return openUrl(resolveUrl(source), options);
   const bytes = asBytes(source);
   if (bytes) return randomAccess({ size: bytes.length, read: async (at, length) => bytes.subarray(at, at + length) });
   if (typeof source === 'object' && source !== null) {
