@@ -19,6 +19,12 @@ export function chromaTransformSize(txSize: number, width: number, height: numbe
 /** 5.3.6.4.2 halves a 32×32 coefficient with a shift, which would round negative ones down. VP9 halves the magnitude. */
 export const HALVE_TOWARDS_ZERO = true;
 
+/**
+ * Neither text gives chroma a vector under blocks below 8×8. As in VP9 it is the mean of the luma vectors that it
+ * covers; if not, the first of them.
+ */
+export const AVERAGE_SPLIT_CHROMA_VECTORS = true;
+
 /** 5.3.7.1 spares the inner edges of any skipped block; VP9, only those of an inter block. */
 export const DEBLOCK_INSIDE_SKIPPED_INTRA = true;
 

@@ -23,6 +23,8 @@ export const STAGE_SAO = 2;
 export const STAGE_ALF = 4;
 /** The picture is the base layer enlarged (5.3.10.2), and every list is empty. */
 export const STAGE_UPSAMPLE = 8;
+/** Some block may not be intra. */
+export const STAGE_INTER = 16;
 
 // The lists, in the order in which they follow the header.
 
@@ -162,10 +164,19 @@ export const CELL_TX_4X4 = 1 << 8;
 export const CELL_CHROMA_SHIFT = 3;
 export const CELL_BLOCK_SHIFT = 12;
 
-export function listStart(words: Uint32Array, list: number): number {
+export function listStart(words: Uint32Array | Int32Array, list: number): number {
   return words[PLAN_LISTS + list];
 }
 
-export function listWords(words: Uint32Array, list: number): number {
+export function listWords(words: Uint32Array | Int32Array, list: number): number {
   return words[PLAN_LISTS + list + 1] - words[PLAN_LISTS + list];
 }
+
+export const areaColumn = (area: number): number => area & 1023;
+export const areaRow = (area: number): number => (area >> AREA_Y_SHIFT) & 1023;
+export const areaColumns = (area: number): number => ((area >> AREA_WIDTH_SHIFT) & 15) + 1;
+export const areaRows = (area: number): number => ((area >> AREA_HEIGHT_SHIFT) & 15) + 1;
+
+/** In samples. */
+export const placeX = (place: number): number => (place & 2047) << 2;
+export const placeY = (place: number): number => ((place >> PLACE_Y_SHIFT) & 2047) << 2;

@@ -1,4 +1,5 @@
 // Which neighbouring samples an intra block reads: those that exist, are decoded (5.1.3.3) and matter to its mode.
+import { MODE_DIAGONAL } from '../pixels/intra-tables.ts';
 import { MODE_COUNT, MODE_DC, MODE_HORIZONTAL, MODE_PLANE, MODE_VERTICAL } from '../plan.ts';
 
 const ABOVE = 1;
@@ -6,7 +7,6 @@ const ABOVE_RIGHT = 2;
 const LEFT = 4;
 const BELOW_LEFT = 8;
 const CORNER = 16;
-const MODE_DIAGONAL = 20;
 
 const EDGES_BY_MODE = Uint8Array.from({ length: MODE_COUNT }, (_, mode) => {
   if (mode === MODE_DC) return ABOVE | LEFT;

@@ -58,6 +58,7 @@ export class IntraScheduler {
     if (this.readySteps.length < cells) this.readySteps = new Uint16Array(cells);
     else if (this.dirty) this.readySteps.fill(0);
     if (this.ctuLevels.length < ctuColumns * ctuRows) this.ctuLevels = new Int32Array(ctuColumns * ctuRows);
+    else this.ctuLevels.fill(0);
     this.dirty = false;
     this.ctuColumns = ctuColumns;
     this.ctuLog2 = ctuLog2;

@@ -79,6 +79,8 @@ export class PlanWriter {
   private ctuLog2 = 6;
   private ctuColumns = 0;
   private chromaShiftY = 1;
+  /** The bits that every block's info has. */
+  private commonInfo = 0;
 
   /** Starts a picture, as one tile until `beginTile` says otherwise. */
   begin(picture: PictureParameters): void {
@@ -110,6 +112,7 @@ export class PlanWriter {
 
   private reset(width: number, height: number): void {
     for (const list of this.lists) list.length = 0;
+    this.commonInfo = P.INFO_INTRA;
     this.header.fill(0);
     this.header[P.PLAN_SIZE] = width | (height << 16);
   }
@@ -188,6 +191,7 @@ export class PlanWriter {
     const at = this.blocks.extend(P.BLOCK_WORDS);
     const { words } = this.blocks;
     const txSize = (info >> P.INFO_TX_SHIFT) & 3;
+    this.commonInfo &= info;
     words[at + P.BLOCK_AREA] =
       (x >> 3) |
       ((y >> 3) << P.AREA_Y_SHIFT) |
@@ -269,6 +273,7 @@ export class PlanWriter {
 
   finish(buffers: PlanBuffers): Plan {
     this.scheduler.closeGroup();
+    if (this.commonInfo === 0) this.header[P.PLAN_STAGES] |= P.STAGE_INTER;
     return assemblePlan(this.header, this.lists, buffers);
   }
 
