@@ -23,10 +23,10 @@ function isLegal(picture, motions) {
 }
 
 export class RandomChooser {
-  /** `tools` can turn off `weightedPrediction`, `slices`, `farVectors` and `saturation`. */
+  /** `tools` can turn off `weightedPrediction`, `slices` and `strongResiduals`. */
   constructor(random, tools = {}) {
     this.random = random;
-    this.tools = { weightedPrediction: true, slices: true, farVectors: true, saturation: true, ...tools };
+    this.tools = { weightedPrediction: true, slices: true, strongResiduals: true, ...tools };
     this.skipChance = random.pick([0.1, 0.3, 0.8]);
     this.intraChance = random.pick([0.02, 0.15, 0.5]);
     this.codedChance = random.pick([0.1, 0.5, 0.9]);
@@ -73,7 +73,7 @@ export class RandomChooser {
     let modes = [FORWARD];
     if (noForwardReference) modes = [BACKWARD];
     else if (type === 'B') modes = [FORWARD, BACKWARD, SYMMETRIC, ...(SHAPES[shape].length === 2 ? [] : [DIRECT])];
-    const reach = random.pick([0, 3, 3, 20, this.tools.farVectors ? MAX_VECTOR : 40]);
+    const reach = random.pick([0, 3, 3, 20, MAX_VECTOR]);
     const parts = SHAPES[shape].map(() => {
       const mode = random.pick(modes);
       const count = picture.references[mode === BACKWARD ? 1 : 0].length;
@@ -91,10 +91,13 @@ export class RandomChooser {
     const { random } = this;
     if (!random.chance(this.codedChance)) return undefined;
     const levels = new Array(64).fill(0);
-    const saturates = this.tools.saturation && random.chance(0.01);
+    const { strongResiduals } = this.tools;
+    const saturates = strongResiduals && random.chance(0.01);
     const largest = saturates ? 2047 : random.pick([1, 1, 1, 2, 3, 6, 12, random.int(1, 600)]);
     // Most blocks are faint, so that pictures stay smooth enough for the loop filter to act.
-    let budget = saturates ? Infinity : random.pick([200, 200, 600, SAFE_COEFFICIENT_SUM]);
+    let budget = saturates
+      ? Infinity
+      : random.pick([200, 200, ...(strongResiduals ? [600, SAFE_COEFFICIENT_SUM] : [])]);
     const dense = random.chance(0.03);
     for (let count = dense ? 64 : random.int(1, 6); count > 0; count--) {
       const position = dense ? count - 1 : random.int(0, random.pick([0, 17, 63]));

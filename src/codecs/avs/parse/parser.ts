@@ -37,6 +37,7 @@ export class AvsParser implements Parser {
   private currentChunkId = 0;
   /** The units up to the next header belong to a picture that is left out. */
   private skippingPicture = false;
+  private sawPictureBeforeSequence = false;
   private sawBPicture = false;
   private sawAecWith422 = false;
   private description = '';
@@ -62,6 +63,9 @@ export class AvsParser implements Parser {
   flush(): void {
     this.finishFrame();
     this.buffer.showWaiting();
+    if (this.sawPictureBeforeSequence && !this.sequence) {
+      throw new WavewallError('missing-parameters', 'the AVS stream has pictures but no sequence header');
+    }
   }
 
   private parseUnit(unit: Uint8Array, chunkId: number): void {
@@ -71,7 +75,7 @@ export class AvsParser implements Parser {
     const code = unit[0];
     const { sequence } = this;
     if (code === SEQUENCE_START) this.startSequence(unit.subarray(1));
-    else if (!sequence) return;
+    else if (!sequence) this.sawPictureBeforeSequence ||= code === I_PICTURE_START || code === PB_PICTURE_START;
     else if (code === SEQUENCE_END || code === VIDEO_EDIT) this.endSequence();
     else if (code === I_PICTURE_START || code === PB_PICTURE_START) this.startFrame(unit, sequence, chunkId);
     else if (this.skippingPicture) return;

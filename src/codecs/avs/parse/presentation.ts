@@ -12,6 +12,7 @@ const CAMERA_PARAMETERS_EXTENSION = 11;
 
 /** User data kept for one sequence header or picture. The rest is dropped. */
 const MAX_USER_DATA_BYTES = 16384;
+const MAX_USER_DATA_BLOCKS = 256;
 
 const VIDEO_FORMATS = ['component', 'PAL', 'NTSC', 'SECAM', 'MAC'] as const;
 const STEREO_PACKINGS = ['none', 'side-by-side', 'top-and-bottom', 'reserved'] as const;
@@ -83,22 +84,30 @@ function formatTimeCode(code: number): string {
   return `${part(18, 31)}:${part(12, 63)}:${part(6, 63)}${code >> 23 ? ';' : ':'}${part(0, 63)}`;
 }
 
+/** Returns a new list, because frames that are already out may hold the old one. */
+function withUserData(blocks: string[] | undefined, payload: Uint8Array): string[] | undefined {
+  const held = blocks ?? [];
+  const kept = payload.subarray(
+    0,
+    held.reduce((room, block) => room - block.length / 2, MAX_USER_DATA_BYTES),
+  );
+  if (kept.length === 0 || held.length === MAX_USER_DATA_BLOCKS) return blocks;
+  return [...held, Array.from(kept, (byte) => byte.toString(16).padStart(2, '0')).join('')];
+}
+
 export class Presentation {
   /** What holds for the coming frames. */
   private lasting: AvsMetadata = {};
   private pictureUserData: string[] | undefined;
-  private userDataBytes = 0;
 
   /** A copyright notice outlasts repeated sequence headers (7.2.2.5); nothing else does. */
   startSequence(repeats: boolean): void {
     const { copyright } = this.lasting;
     this.lasting = repeats && copyright ? { copyright } : {};
-    this.userDataBytes = 0;
   }
 
   startPicture(): void {
     this.pictureUserData = undefined;
-    this.userDataBytes = 0;
   }
 
   /** `picture` is the header that the extension follows, if it follows one. */
@@ -114,13 +123,8 @@ export class Presentation {
   }
 
   addUserData(payload: Uint8Array, ofPicture: boolean): void {
-    const kept = payload.subarray(0, MAX_USER_DATA_BYTES - this.userDataBytes);
-    if (kept.length === 0) return;
-    // Each block counts for at least 64 bytes, which bounds their number too.
-    this.userDataBytes = Math.min(MAX_USER_DATA_BYTES, this.userDataBytes + Math.max(64, kept.length));
-    const text = Array.from(kept, (byte) => byte.toString(16).padStart(2, '0')).join('');
-    if (ofPicture) this.pictureUserData = [...(this.pictureUserData ?? []), text];
-    else this.lasting.sequenceUserData = [...(this.lasting.sequenceUserData ?? []), text];
+    if (ofPicture) this.pictureUserData = withUserData(this.pictureUserData, payload);
+    else this.lasting.sequenceUserData = withUserData(this.lasting.sequenceUserData, payload);
   }
 
   frameInfo(sequence: SequenceHeader, picture: PictureHeader, chunkId: number): FrameInfo {
