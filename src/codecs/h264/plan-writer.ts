@@ -106,7 +106,6 @@ export class PlanWriter {
     const references = this.length;
     this.length += referenceWords;
     this.words.fill(0, references, this.length);
-    if (slice.disableDeblockingFilterIdc !== 1) this.words[P.PLAN_DEBLOCKED] = 1;
 
     const at = this.sliceCount * P.SLICE_WORDS;
     if (at === this.slices.length) {
@@ -191,9 +190,12 @@ export class PlanWriter {
     this.words[P.PLAN_MACROBLOCKS + P.MB_WORDS * mb + P.MB_INFO] = P.KIND_MISSING;
   }
 
-  /** Ends the picture. Macroblocks never written become a copy from `concealSlot`, or mid-grey if that is -1. */
-  finish(concealSlot: number): Plan {
-    this.conceal(concealSlot);
+  /**
+   * Ends the picture. Macroblocks never written become a copy from `concealSlot`, or mid-grey if that is -1.
+   * A field copies the field of its own parity, or with `oppositeField` the other one.
+   */
+  finish(concealSlot: number, oppositeField = false): Plan {
+    this.conceal(concealSlot, oppositeField);
     const sliceWords = this.sliceCount * P.SLICE_WORDS;
     this.reserve(sliceWords + WorkLists.room(this.words));
     const { words, length, slices } = this;
@@ -213,7 +215,7 @@ export class PlanWriter {
     return this.words[P.PLAN_MACROBLOCKS + P.MB_WORDS * mb + P.MB_INFO];
   }
 
-  private conceal(slot: number): void {
+  private conceal(slot: number, oppositeField: boolean): void {
     const structure = this.words[P.PLAN_STRUCTURE];
     if (structure === P.STRUCTURE_MBAFF) this.eraseBrokenPairs();
     this.concealed = 0;
@@ -221,7 +223,8 @@ export class PlanWriter {
       if (this.info(mb) !== P.KIND_MISSING) continue;
       if (this.concealed++ === 0) {
         const entry = this.beginSlice(CONCEALING_SLICE);
-        this.words[entry] = (Math.max(slot, 0) << 1) | (structure === P.STRUCTURE_BOTTOM_FIELD ? 1 : 0);
+        this.words[entry] =
+          (Math.max(slot, 0) << 1) | ((structure === P.STRUCTURE_BOTTOM_FIELD) !== oppositeField ? 1 : 0);
       }
       if (slot >= 0) {
         this.plain(mb, this.qpBdOffset, 0, 0);

@@ -13,12 +13,16 @@ export const PLAN_HEIGHT_IN_MBS = 2;
 export const PLAN_ORDER_COUNTS = 3;
 /** The offset of the slice records. */
 export const PLAN_SLICES = 6;
-/** 1 if any slice is deblocked. */
-export const PLAN_DEBLOCKED = 7;
+// A work list holds positions, each mbY << 16 | mbX.
 /** The number of levels in the intra wavefront. */
-export const PLAN_LEVEL_COUNT = 8;
+export const PLAN_LEVEL_COUNT = 7;
 /** The offset of level count + 1 offsets, between which lie the positions of each level's intra macroblocks. */
-export const PLAN_LEVELS = 9;
+export const PLAN_LEVELS = 8;
+/** The offset and the length of the list of inter macroblocks that are not still. */
+export const PLAN_MOVING = 9;
+/** The same for the macroblocks that may have an edge to filter. In MBAFF, that is all of them or none. */
+export const PLAN_FILTERED = 11;
+export const PLAN_STILL_COUNT = 13;
 export const PLAN_MACROBLOCKS = 16;
 
 export const STRUCTURE_FRAME = 0;
@@ -45,6 +49,8 @@ export const INFO_QP_SHIFT = 5;
 export const INFO_SHAPE_SHIFT = 11;
 /** The record has motion for list 1 after that for list 0. */
 export const INFO_TWO_LISTS = 1 << 13;
+/** A plain macroblock that is a mere copy of the same place in its reference. The work lists set this. */
+export const INFO_STILL = 1 << 14;
 /** Sixteen bits: the index of the slice's record. */
 export const INFO_SLICE_SHIFT = 16;
 
@@ -120,7 +126,7 @@ export const MODE_WEIGHTING_SHIFT = 2;
 export const MODE_LUMA_DENOM_SHIFT = 4;
 export const MODE_CHROMA_DENOM_SHIFT = 7;
 export const MODE_CONSTRAINED_INTRA = 1 << 10;
-/** Stands in for lost macroblocks, which predict from no neighbour. */
+/** Stands in for lost macroblocks, which predict from no neighbour and copy either field exactly. */
 export const MODE_CONCEALED = 1 << 11;
 /** A byte for each list: its length. */
 export const MODE_LENGTHS_SHIFT = 16;

@@ -1,144 +1,95 @@
-// Completes a plan with what follows from its macroblock table: intra neighbours and the wavefront's levels.
+// Completes a plan with what follows from its macroblock table: which macroblocks each kernel has to visit.
+import { IntraLevels } from './intra-levels.ts';
 import * as P from './plan.ts';
 
-const LEFT = P.NEIGHBOUR_LEFT_UPPER | P.NEIGHBOUR_LEFT_LOWER;
-const PLANE = LEFT | P.NEIGHBOUR_ABOVE | P.NEIGHBOUR_ABOVE_LEFT;
-const CHROMA_NEEDS = [LEFT | P.NEIGHBOUR_ABOVE, LEFT, P.NEIGHBOUR_ABOVE, PLANE];
-const LUMA_16X16_NEEDS = [P.NEIGHBOUR_ABOVE, LEFT, LEFT | P.NEIGHBOUR_ABOVE, PLANE];
-// Sets of Intra4x4PredMode, a bit for each.
-const MODES_FROM_LEFT_ALONE = (1 << 1) | (1 << 8);
-const MODES_FROM_ABOVE_LEFT = (1 << 4) | (1 << 5) | (1 << 6);
-const MODES_FROM_ABOVE_RIGHT = (1 << 3) | (1 << 7);
+const KIND_AND_SLICE = P.INFO_KIND_MASK | (-1 << P.INFO_SLICE_SHIFT);
+
+/** Whether the macroblock at `entry` is plain and moves as its neighbours do, so that no edge of it is filtered. */
+export function isSeamless(words: Int32Array, entry: number, x: number, y: number): boolean {
+  const info = words[entry + P.MB_INFO];
+  if ((info & P.INFO_KIND_MASK) !== P.KIND_PLAIN) return false;
+  const vector = words[entry + P.MB_DATA];
+  const left = x > 0 ? entry - P.MB_WORDS : entry;
+  const above = y > 0 ? entry - P.MB_WORDS * words[P.PLAN_WIDTH_IN_MBS] : entry;
+  const infos = (info ^ words[left + P.MB_INFO]) | (info ^ words[above + P.MB_INFO]);
+  return ((infos & KIND_AND_SLICE) | (vector ^ words[left + P.MB_DATA]) | (vector ^ words[above + P.MB_DATA])) === 0;
+}
+
+/** Whether a zero vector into the slice's first reference copies it: the parity is the same, and no weight applies. */
+function copiesFirstReference(words: Int32Array, slice: number): boolean {
+  const modes = words[slice + P.SLICE_MODES];
+  const entry = words[slice + P.SLICE_REFERENCES];
+  const parity = words[P.PLAN_STRUCTURE] - P.STRUCTURE_TOP_FIELD;
+  if (parity >= 0 && parity !== (words[entry + P.REFERENCE_PICTURE] & 1)) return false;
+  if (((modes >> P.MODE_WEIGHTING_SHIFT) & 3) !== P.WEIGHTING_EXPLICIT) return true;
+  const weights = entry + P.REFERENCE_WEIGHTS;
+  const lumaUnit = 1 << ((modes >> P.MODE_LUMA_DENOM_SHIFT) & 7);
+  const chromaUnit = 1 << ((modes >> P.MODE_CHROMA_DENOM_SHIFT) & 7);
+  return words[weights] === lumaUnit && words[weights + 1] === chromaUnit && words[weights + 2] === chromaUnit;
+}
 
 export class WorkLists {
-  /** Each intra macroblock's level, from 1; 0 for the others. */
-  private levels = new Uint16Array(0);
-  private counts = new Int32Array(0);
-  /** The highest level among the neighbours that `follow()` has found available. */
-  private deepest = 0;
+  private readonly intraLevels = new IntraLevels();
 
   /** The most words that `append()` can add. */
   static room(words: Int32Array): number {
-    return 2 * words[P.PLAN_WIDTH_IN_MBS] * words[P.PLAN_HEIGHT_IN_MBS] + 2;
+    return 3 * words[P.PLAN_WIDTH_IN_MBS] * words[P.PLAN_HEIGHT_IN_MBS] + 2;
   }
 
   /** Writes the lists at `length`, and returns the plan's new length. */
   append(words: Int32Array, length: number): number {
     const width = words[P.PLAN_WIDTH_IN_MBS];
     const height = words[P.PLAN_HEIGHT_IN_MBS];
-    if (this.levels.length < width * height) {
-      this.levels = new Uint16Array(width * height);
-      this.counts = new Int32Array(width * height + 1);
-    }
-    const levelCount = this.assignLevels(words, width, height);
-    const { levels, counts } = this;
-    words[P.PLAN_LEVEL_COUNT] = levelCount;
-    words[P.PLAN_LEVELS] = length;
-    let end = length + levelCount + 1;
-    for (let level = 1; level <= levelCount; level++) {
-      const start = end;
-      end += counts[level];
-      words[length + level - 1] = start;
-      counts[level] = start;
-    }
-    words[length + levelCount] = end;
-    for (let y = 0, mb = 0; y < height; y++) {
-      for (let x = 0; x < width; x++, mb++) {
-        if (levels[mb] !== 0) words[counts[levels[mb]]++] = x | (y << 16);
-      }
-    }
-    return end;
-  }
-
-  private assignLevels(words: Int32Array, width: number, height: number): number {
-    const { levels, counts } = this;
     const pairShift = words[P.PLAN_STRUCTURE] === P.STRUCTURE_MBAFF ? 1 : 0;
-    let levelCount = 0;
-    levels.fill(0);
+    // The filtered list is gathered past the longest moving list, and closed up to it afterwards.
+    const gathered = length + width * height;
+    let movingEnd = length;
+    let filteredEnd = gathered;
+    let stillCount = 0;
+    let sliceIndex = -1;
+    let copies = false;
+    let deblocks = false;
+    this.intraLevels.begin(width * height);
     for (let row = 0; row < height; row += 1 << pairShift) {
       for (let i = 0; i < width << pairShift; i++) {
         const x = i >> pairShift;
         const y = row + (i & pairShift);
-        const at = P.PLAN_MACROBLOCKS + P.MB_WORDS * (y * width + x);
-        if ((words[at] & P.INFO_KIND_MASK) < P.KIND_INTRA_4X4) continue;
-        this.deepest = 0;
-        words[words[at + P.MB_DATA] + P.MB_INTRA] |= this.neighbours(words, at, x, y);
-        const level = this.deepest + 1;
-        if (level > levelCount) counts[++levelCount] = 0;
-        counts[level]++;
-        levels[y * width + x] = level;
+        const entry = P.PLAN_MACROBLOCKS + P.MB_WORDS * (y * width + x);
+        const info = words[entry + P.MB_INFO];
+        const kind = info & P.INFO_KIND_MASK;
+        if (info >>> P.INFO_SLICE_SHIFT !== sliceIndex) {
+          sliceIndex = info >>> P.INFO_SLICE_SHIFT;
+          const slice = words[P.PLAN_SLICES] + sliceIndex * P.SLICE_WORDS;
+          copies = copiesFirstReference(words, slice);
+          deblocks = (words[slice + P.SLICE_MODES] & P.MODE_DEBLOCKING_MASK) !== 1;
+        }
+        if (kind === P.KIND_PLAIN && copies && words[entry + P.MB_DATA] === 0) {
+          words[entry + P.MB_INFO] = info | P.INFO_STILL;
+          stillCount++;
+        } else if (kind < P.KIND_INTRA_4X4) {
+          words[movingEnd++] = x | (y << 16);
+        } else {
+          this.intraLevels.add(words, entry, x, y);
+        }
+        if (deblocks && (pairShift === 1 || !isSeamless(words, entry, x, y))) words[filteredEnd++] = x | (y << 16);
       }
     }
-    return levelCount;
-  }
-
-  /** The neighbours that an intra macroblock may read and that its modes need (6.4.12). */
-  private neighbours(words: Int32Array, at: number, x: number, y: number): number {
-    const info = words[at + P.MB_INFO];
-    const modes = words[words[P.PLAN_SLICES] + (info >>> P.INFO_SLICE_SHIFT) * P.SLICE_WORDS + P.SLICE_MODES];
-    if (modes & P.MODE_CONCEALED) return 0;
-    let needed = neededNeighbours(words, info & P.INFO_KIND_MASK, words[at + P.MB_DATA]);
-    // The rows of the macroblocks that hold each neighbour.
-    let upper = y;
-    let lower = y;
-    let above = y - 1;
-    let aboveLeft = above;
-    let aboveRight = above;
-    let leftInterleaved = false;
-    if (words[P.PLAN_STRUCTURE] === P.STRUCTURE_MBAFF) {
-      const top = y & ~1;
-      const field = (info & P.INFO_FIELD) !== 0;
-      if (field !== isField(words, x - 1, top)) {
-        upper = top;
-        lower = top + 1;
-        leftInterleaved = !field;
-        aboveLeft = y === top ? above : lower;
-      }
-      if (field) {
-        above = top - (y === top && isField(words, x, top - 2) ? 2 : 1);
-        aboveLeft = top - (y === top && isField(words, x - 1, top - 2) ? 2 : 1);
-        aboveRight = top - (y === top && isField(words, x + 1, top - 2) ? 2 : 1);
-      } else if (y !== top) {
-        needed &= ~P.NEIGHBOUR_ABOVE_RIGHT;
-      }
-    }
-    const lowestKind = modes & P.MODE_CONSTRAINED_INTRA ? P.KIND_INTRA_4X4 : 0;
-    let found = this.follow(words, info, lowestKind, x - 1, upper, needed & P.NEIGHBOUR_LEFT_UPPER);
-    found |= this.follow(words, info, lowestKind, x - 1, lower, needed & P.NEIGHBOUR_LEFT_LOWER);
-    if (leftInterleaved && found !== LEFT) found = 0;
-    found |= this.follow(words, info, lowestKind, x, above, needed & P.NEIGHBOUR_ABOVE);
-    found |= this.follow(words, info, lowestKind, x - 1, aboveLeft, needed & P.NEIGHBOUR_ABOVE_LEFT);
-    return found | this.follow(words, info, lowestKind, x + 1, aboveRight, needed & P.NEIGHBOUR_ABOVE_RIGHT);
-  }
-
-  /** Returns `bit` if the macroblock at (x, y) is available to the one with `info`, which then waits for it. */
-  private follow(words: Int32Array, info: number, lowestKind: number, x: number, y: number, bit: number): number {
-    const width = words[P.PLAN_WIDTH_IN_MBS];
-    if (bit === 0 || x < 0 || y < 0 || x >= width) return 0;
-    const other = words[P.PLAN_MACROBLOCKS + P.MB_WORDS * (y * width + x)];
-    if ((other ^ info) >>> P.INFO_SLICE_SHIFT !== 0 || (other & P.INFO_KIND_MASK) < lowestKind) return 0;
-    this.deepest = Math.max(this.deepest, this.levels[y * width + x]);
-    return bit;
+    let filteredCount = filteredEnd - gathered;
+    if (pairShift === 0) words.copyWithin(movingEnd, gathered, filteredEnd);
+    else if (filteredCount > 0) filteredCount = listEveryMacroblock(words, movingEnd, width, height);
+    words[P.PLAN_STILL_COUNT] = stillCount;
+    words[P.PLAN_MOVING] = length;
+    words[P.PLAN_MOVING + 1] = movingEnd - length;
+    words[P.PLAN_FILTERED] = movingEnd;
+    words[P.PLAN_FILTERED + 1] = filteredCount;
+    return this.intraLevels.append(words, movingEnd + filteredCount);
   }
 }
 
-function isField(words: Int32Array, x: number, y: number): boolean {
-  const width = words[P.PLAN_WIDTH_IN_MBS];
-  if (x < 0 || y < 0 || x >= width) return false;
-  return (words[P.PLAN_MACROBLOCKS + P.MB_WORDS * (y * width + x)] & P.INFO_FIELD) !== 0;
-}
-
-function neededNeighbours(words: Int32Array, kind: number, record: number): number {
-  if (kind === P.KIND_PCM) return 0;
-  const modes = words[record + P.MB_INTRA];
-  const chroma = CHROMA_NEEDS[modes & 3];
-  if (kind === P.KIND_INTRA_16X16) return chroma | LUMA_16X16_NEEDS[(modes >> 2) & 3];
-  const upperModes = words[record + P.MB_INTRA_MODES];
-  // An 8×8 block's edge is smoothed, which draws in the samples just past its ends.
-  if (kind === P.KIND_INTRA_8X8) {
-    return PLANE | (MODES_FROM_LEFT_ALONE & (1 << ((upperModes >> 16) & 15)) ? 0 : P.NEIGHBOUR_ABOVE_RIGHT);
+/** MBAFF is deblocked by position, so its list has to be the whole table. Returns the list's length. */
+function listEveryMacroblock(words: Int32Array, start: number, width: number, height: number): number {
+  for (let y = 0, at = start; y < height; y++) {
+    for (let x = 0; x < width; x++) words[at++] = x | (y << 16);
   }
-  const corner = MODES_FROM_ABOVE_LEFT & (1 << (upperModes & 15)) ? P.NEIGHBOUR_ABOVE_LEFT : 0;
-  const right = MODES_FROM_ABOVE_RIGHT & (1 << ((upperModes >> 20) & 15)) ? P.NEIGHBOUR_ABOVE_RIGHT : 0;
-  return chroma | LEFT | P.NEIGHBOUR_ABOVE | corner | right;
+  return width * height;
 }

@@ -15,20 +15,6 @@ export class Deblock {
     this.filter = new EdgeFilter(mb);
   }
 
-  /** Whether a macroblock is plain and moves as its neighbours do, so that all its strengths are 0. Not for MBAFF. */
-  isSeamless(x: number, y: number): boolean {
-    const { words, widthInMbs } = this.mb;
-    const entry = this.mb.entryAt(x, y);
-    const left = x > 0 ? entry - P.MB_WORDS : entry;
-    const above = y > 0 ? entry - P.MB_WORDS * widthInMbs : entry;
-    const info = words[entry + P.MB_INFO];
-    const vector = words[entry + P.MB_DATA];
-    const infos = (info ^ words[left + P.MB_INFO]) | (info ^ words[above + P.MB_INFO]);
-    const vectors = (vector ^ words[left + P.MB_DATA]) | (vector ^ words[above + P.MB_DATA]);
-    const shared = P.INFO_KIND_MASK | (-1 << P.INFO_SLICE_SHIFT);
-    return (info & P.INFO_KIND_MASK) === P.KIND_PLAIN && ((infos & shared) | vectors) === 0;
-  }
-
   filterMacroblock(): void {
     const { mb } = this;
     if ((mb.words[mb.slice + P.SLICE_MODES] & P.MODE_DEBLOCKING_MASK) === 1) return;

@@ -1,7 +1,8 @@
-// The twins of the H.264 kernels. They run a plan in decoding order, and so need none of its work lists.
+// The twins of the H.264 kernels. They run a plan in decoding order, not by its work lists.
 import type { Plan, Twin } from '../../codec.ts';
 import type { Picture } from '../../picture.ts';
 import * as P from '../plan.ts';
+import { isSeamless } from '../work-lists.ts';
 import { Deblock } from './deblock.ts';
 import { Inter } from './inter.ts';
 import { Intra } from './intra.ts';
@@ -19,7 +20,7 @@ class H264Twin implements Twin {
     const { mb } = this;
     mb.beginPicture(plan, target, slots);
     if (this.inter.maxSample !== mb.maxSample) this.inter = new Inter(mb);
-    const deblocked = mb.words[P.PLAN_DEBLOCKED] !== 0;
+    const deblocked = mb.words[P.PLAN_FILTERED + 1] !== 0;
     if (mb.structure === P.STRUCTURE_MBAFF) {
       for (let y = 0; y < mb.heightInMbs; y += 2) this.reconstructPairs(y);
       for (let y = 0; deblocked && y < mb.heightInMbs; y += 2) this.deblockPairs(y);
@@ -36,9 +37,12 @@ class H264Twin implements Twin {
     const { mb } = this;
     for (let x = 0; x < mb.widthInMbs; ) {
       mb.moveTo(x, y);
-      const copied = this.inter.copyStillRun();
-      if (copied === 0) this.reconstructMacroblock();
-      x += Math.max(copied, 1);
+      if (mb.info & P.INFO_STILL) {
+        x += this.inter.copyStillRun(mb.widthInMbs - x);
+      } else {
+        this.reconstructMacroblock();
+        x++;
+      }
     }
   }
 
@@ -65,7 +69,7 @@ class H264Twin implements Twin {
   private deblockRow(y: number): void {
     const { mb, deblock } = this;
     for (let x = 0; x < mb.widthInMbs; x++) {
-      if (deblock.isSeamless(x, y)) continue;
+      if (isSeamless(mb.words, mb.entryAt(x, y), x, y)) continue;
       mb.moveTo(x, y);
       deblock.filterMacroblock();
     }

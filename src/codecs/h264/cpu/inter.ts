@@ -65,24 +65,14 @@ export class Inter {
     }
   }
 
-  /**
-   * Copies the run of still, unweighted macroblocks that starts at the cursor, in a picture without MBAFF.
-   * Returns its length, which may be 0.
-   */
-  copyStillRun(): number {
+  /** Copies the run of still macroblocks that starts at the cursor, and returns its length. */
+  copyStillRun(limit: number): number {
     const { mb, source, target } = this;
     const { words, info, entry } = mb;
-    if ((info & P.INFO_KIND_MASK) !== P.KIND_PLAIN || mb.data !== 0) return 0;
-    const picture = words[mb.referenceEntry(info, 0, 0)] & P.REFERENCE_PICTURE_MASK;
-    if (mb.parity !== NO_PARITY && mb.parity !== (picture & 1)) return 0;
-    for (let component = 0; component < 3; component++) {
-      if (this.weights.derive(mb, component, 0, P.NO_REFERENCE)) return 0;
-    }
-    const shared = P.INFO_KIND_MASK | (-1 << P.INFO_SLICE_SHIFT);
+    const picture = this.pictureOf(0, 0);
+    const shared = P.INFO_STILL | (-1 << P.INFO_SLICE_SHIFT);
     let count = 1;
-    for (let at = entry + P.MB_WORDS; mb.x + count < mb.widthInMbs; at += P.MB_WORDS, count++) {
-      if (((words[at + P.MB_INFO] ^ info) & shared) !== 0 || words[at + P.MB_DATA] !== 0) break;
-    }
+    while (count < limit && ((words[entry + count * P.MB_WORDS + P.MB_INFO] ^ info) & shared) === 0) count++;
     for (let component = 0; component < (mb.chromaRows === 0 ? 1 : 3); component++) {
       const shift = component === 0 ? 0 : 1;
       const at = component === 0 ? mb.lumaAt : mb.chromaAt + (component - 1) * mb.chromaSize;
@@ -145,7 +135,8 @@ export class Inter {
       return;
     }
     // Chroma lies at different heights in the two fields of 4:2:0 (Table 8-10).
-    const eighthsY = mb.chromaRows === 16 ? 2 * mvY : isField ? mvY + 2 * (mb.parity - (picture & 1)) : mvY;
+    const displaced = isField && (mb.words[mb.slice + P.SLICE_MODES] & P.MODE_CONCEALED) === 0;
+    const eighthsY = mb.chromaRows === 16 ? 2 * mvY : displaced ? mvY + 2 * (mb.parity - (picture & 1)) : mvY;
     const shiftY = mb.chromaRows === 16 ? 0 : 1;
     source.point(samples, mb.width * mb.height + (component - 1) * mb.chromaSize + (skipped >> 1), mb.stride >> 1);
     const top = (y >> shiftY) + (eighthsY >> 3);

@@ -8,7 +8,7 @@ import { CHROMA_QP } from '../tables.ts';
 export const NO_PARITY = -1;
 
 export function clip(value: number, max: number): number {
-  return value < 0 ? 0 : value > max ? max : value;
+  return Math.min(Math.max(value, 0), max);
 }
 
 export function isIntra(info: number): boolean {
