@@ -158,7 +158,9 @@ export class Tracks implements StreamSink, FrameListener {
     const { stamps } = this;
     let stamp: Stamp | undefined;
     while (stamps.length > 0 && stamps[0].position <= frame.position) stamp = stamps.shift()?.stamp;
-    if (!stamp && stamps.length > 0 && stamps[0].position < frame.pictureStart) stamp = stamps.shift()?.stamp;
+    // A packet cut in the middle of those sets is another matter: its stamp is for a later frame in it.
+    const inner = stamps[0]?.position;
+    if (!stamp && inner < frame.pictureStart && this.framer.hasStartCodeAt(inner)) stamp = stamps.shift()?.stamp;
     // The second field may have a stamp of its own.
     if (frame.lastPictureStart > frame.pictureStart) {
       while (stamps.length > 0 && stamps[0].position < frame.lastPictureStart) stamps.shift();

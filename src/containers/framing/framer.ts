@@ -157,6 +157,12 @@ export class Framer {
     this.sentEarly = true;
   }
 
+  /** For a position within the frame being reported. */
+  hasStartCodeAt(position: number): boolean {
+    const at = position - this.queue.base;
+    return nextStartCode(this.queue.bytes, at, at + 4) >= 0;
+  }
+
   /** The bytes of the frame being reported, in a buffer of their own. */
   copyFrame(): Uint8Array {
     const { start, end, front, codec } = this.frame;

@@ -98,15 +98,16 @@ export class PesAudio {
   private readonly adts = new AdtsSplitter();
   private guessed: AudioPacket['codec'] | undefined;
 
-  /** Sends one PES packet's payload. Where no map gives its `streamType`, the payload has to show it. */
+  /** Sends one PES packet's payload. Where `streamType` is missing or says nothing, the payload has to show it. */
   send(sink: StreamSink, streamType: number | undefined, bytes: Uint8Array, header: PesHeader, end: number): void {
     const { payloadStart: start, pts } = header;
     if (start >= end) return;
-    if (streamType === undefined && this.guessed !== 'aac') {
-      const g711 = (end - start) % G711_BYTES_STEP === 0 && u16(bytes, start) < 0xffe0;
+    const declared = AUDIO_TYPES.get(streamType ?? 0);
+    if (!declared && this.guessed !== 'aac') {
+      const g711 = streamType === undefined && (end - start) % G711_BYTES_STEP === 0 && u16(bytes, start) < 0xffe0;
       this.guessed = isAdts(bytes, start) ? 'aac' : (this.guessed ?? (g711 ? 'alaw' : 'other'));
     }
-    const codec = (streamType === undefined ? this.guessed : AUDIO_TYPES.get(streamType)) ?? 'other';
+    const codec = declared ?? this.guessed ?? 'other';
     if (codec === 'aac') this.adts.push(sink, bytes, start, end, pts);
     else sink.audio(audioPacket(telephoneAudio(codec), copyOf(bytes, start, end), pts));
   }
