@@ -85,6 +85,15 @@ describe('corrupt AVS+', () => {
     expect(result.damage).toHaveLength(1);
   });
 
+  it.each([false, true])('never passes off a slice that lacks its last bytes, with aec_enable %s', async (aec) => {
+    for (let missing = 1; missing <= 8; missing++) {
+      const encoder = encodePictures('I0', { header: { aec } });
+      const { units } = encoder.frames[0];
+      units.push(units.pop().subarray(0, -missing));
+      expect(outcome(await decodeChunks('avs', chunksOf(encoder)), encoder)).toMatch(/^[0x]$/);
+    }
+  });
+
   it('gives frames or a typed error, whatever its bytes', () => {
     const random = seededRandom(8);
     let frames = 0;

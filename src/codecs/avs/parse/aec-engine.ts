@@ -42,6 +42,11 @@ export class AecEngine {
     this.gap = this.normalise((this.peek(position) >>> 23) | 0, 0xff);
   }
 
+  /** The end of the bits that the symbols so far depend on: `position`, less the `valueS - rS1` read ahead. */
+  bitsUsed(): number {
+    return this.position - ((this.gap + this.valueT) >> 8);
+  }
+
   /** At least 25 bits, at the top of the word. */
   private peek(position: number): number {
     return this.view.getInt32(position >> 3) << (position & 7);

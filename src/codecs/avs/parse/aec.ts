@@ -96,8 +96,10 @@ export class AecReader implements EntropyReader {
     return this.engine.stuffingBit() === 1;
   }
 
-  /** The engine checks as it reads. */
-  checkOverrun(): void {}
+  /** A slice's last stuffing bit takes an interval of one unit, so an encoder must write every bit before it. */
+  checkOverrun(): void {
+    if (this.engine.bitsUsed() > 8 * this.payload.length) damaged('a slice is cut short');
+  }
 
   unreadBits(): number {
     return this.payload.firstStopBit - this.engine.position;

@@ -2,6 +2,7 @@
 import type { BitReader } from '../../../bits/bit-reader.ts';
 import {
   MACROBLOCKS,
+  MB_QP_MASK,
   MB_READS_LEFT,
   MB_READS_TOP,
   MB_READS_TOP_LEFT,
@@ -227,8 +228,10 @@ export class SliceParser {
   private finishPattern(mbCbp: number): number {
     const cbp = this.chroma422 ? mbCbp | (this.entropy.cbp422() << 6) : mbCbp;
     if (cbp !== 0 && !this.fixedQp) {
-      this.qp += this.entropy.mbQpDelta();
-      if (this.qp < 0 || this.qp > 63) damaged('a quantisation parameter is out of range');
+      const mbQpDelta = this.entropy.mbQpDelta();
+      if (Math.abs(mbQpDelta) > MB_QP_MASK) damaged('mb_qp_delta is out of range');
+      // 9.4.8 forbids a sum outside 0 to 63. Other decoders wrap it, so an encoder may count on that.
+      this.qp = (this.qp + mbQpDelta) & MB_QP_MASK;
     }
     return cbp;
   }
