@@ -1,0 +1,69 @@
+const BUCKETS = 8;
+const SHORTEST_WINDOW = 3e6;
+/** Time to decode a picture and meet the next refresh. */
+const MARGIN = 40_000;
+/** How much faster or slower than real time the clock may run to reach its place; too little to see. */
+const SLEW = 0.05;
+
+/**
+ * Says which moment of a live stream to show. A packet's transit is its arrival time less its own time. The clock
+ * runs just behind the slowest recent transit, so that motion is smooth, but never more than `maxDelay` behind the
+ * fastest, so that a burst after a stall is skipped. All times are microseconds.
+ */
+export class LiveClock {
+  readonly #maxDelay: number;
+  readonly #bucketSpan: number;
+  readonly #fastest = new Float64Array(BUCKETS).fill(Infinity);
+  readonly #slowest = new Float64Array(BUCKETS).fill(-Infinity);
+  #bucket = 0;
+  #bucketEnd = -Infinity;
+  #edgeTransit = 0;
+  #wantedTransit = 0;
+  #transit: number | undefined;
+  #lastRead = 0;
+
+  constructor(maxDelay: number) {
+    this.#maxDelay = maxDelay;
+    this.#bucketSpan = Math.max(SHORTEST_WINDOW, 3 * maxDelay) / BUCKETS;
+  }
+
+  arrived(decodeTime: number, now: number): void {
+    const elapsed = Math.min(BUCKETS, Math.ceil((now - this.#bucketEnd) / this.#bucketSpan));
+    for (let i = 0; i < elapsed; i++) {
+      this.#bucket = (this.#bucket + 1) % BUCKETS;
+      this.#fastest[this.#bucket] = Infinity;
+      this.#slowest[this.#bucket] = -Infinity;
+      this.#bucketEnd = now + this.#bucketSpan;
+    }
+    const transit = now - decodeTime;
+    this.#fastest[this.#bucket] = Math.min(this.#fastest[this.#bucket], transit);
+    this.#slowest[this.#bucket] = Math.max(this.#slowest[this.#bucket], transit);
+    let fastest = Infinity;
+    let slowest = -Infinity;
+    for (let i = 0; i < BUCKETS; i++) {
+      fastest = Math.min(fastest, this.#fastest[i]);
+      slowest = Math.max(slowest, this.#slowest[i]);
+    }
+    this.#edgeTransit = fastest;
+    this.#wantedTransit = Math.min(slowest + Math.max(MARGIN, this.#maxDelay / 10), fastest + this.#maxDelay);
+    if (this.#transit === undefined) {
+      this.#transit = this.#wantedTransit;
+      this.#lastRead = now;
+    }
+  }
+
+  /** The stream time to show now. */
+  time(now: number): number {
+    if (this.#transit === undefined) return -Infinity;
+    const reach = Math.max(0, now - this.#lastRead) * SLEW;
+    this.#lastRead = now;
+    const slewed = this.#transit + Math.max(-reach, Math.min(reach, this.#wantedTransit - this.#transit));
+    this.#transit = Math.max(this.#edgeTransit, Math.min(slewed, this.#edgeTransit + this.#maxDelay));
+    return now - this.#transit;
+  }
+
+  /** How long ago a picture with this time would have come by the fastest recent path. */
+  age(time: number, now: number): number {
+    return Math.max(0, now - this.#edgeTransit - time);
+  }
+}
