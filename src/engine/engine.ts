@@ -34,6 +34,8 @@ export interface EngineStats extends SchedulerCounts {
   workers: number;
   streams: number;
   deviceLosses: number;
+  /** The device kept failing, and the twins took over. */
+  fellBack: boolean;
 }
 
 /** A device lost this often within the window is given up. */
@@ -111,6 +113,7 @@ export class Engine implements StreamHost {
       workers: this.#pools.reduce((sum, pool) => sum + pool.size, 0),
       streams: this.scheduler.streams.size,
       deviceLosses: this.#losses.length,
+      fellBack: this.#losses.length > 0 && this.kind === 'cpu',
     };
   }
 

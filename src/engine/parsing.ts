@@ -72,7 +72,10 @@ export class Parsing {
     const { gate } = this.#parts;
     try {
       const passed = chunk.packet ? (gate?.pass(chunk.packet.data) ?? chunk.packet) : gate?.finish();
-      if (!(passed instanceof Promise)) return this.#forward(chunk, passed as ClearChunk | undefined);
+      if (!(passed instanceof Promise)) {
+        this.#forward(chunk, passed as ClearChunk | undefined);
+        return;
+      }
       this.#gating = true;
       passed.then(
         (clear) => {

@@ -138,10 +138,11 @@ export class Stream {
 
   interrupt(error: WavewallError): void {
     if (!this.#run) return;
-    if (!this.#options.onInterrupt) return this.fail(error);
-    this.reset(error);
-    this.#needsKey = true;
-    this.#options.onInterrupt(error);
+    if (this.#options.onInterrupt) {
+      this.reset(error);
+      this.#needsKey = true;
+      this.#options.onInterrupt(error);
+    } else this.fail(error);
   }
 
   /** Does all that needs no GPU. True when it has stopped at a picture that is ready for `submit`. */

@@ -81,10 +81,8 @@ export class Lanes {
     const replies = this.#lanes.map((lane) => lane.replies.shift() as Reply);
     const failure = replies.find((each) => each.error)?.error;
     const error = failure && new WavewallError(failure.code, failure.message, { cause: failure.stack });
-    if (replies.length === 1) return this.#listener.onSteps(reply.steps, error);
-    if (error) return this.#listener.onSteps([], error);
-    const steps = this.#join(replies);
-    if (steps) this.#listener.onSteps(steps, undefined);
+    const steps = replies.length === 1 ? reply.steps : error ? [] : this.#join(replies);
+    if (steps) this.#listener.onSteps(steps, error);
     else this.#listener.onSteps([], new WavewallError('internal', 'the parsers of one stream disagree'));
   }
 
