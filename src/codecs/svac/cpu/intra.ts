@@ -2,7 +2,7 @@
 import { PLANE_MULTIPLIERS, PLANE_SHIFTS, SLOPE_ALONG_ABOVE, SLOPE_ALONG_LEFT } from '../pixels/intra-tables.ts';
 import * as P from '../plan.ts';
 import { addResidual } from './residual.ts';
-import { clamp, type Surface } from './surface.ts';
+import { clamp, type Plane, type Surface } from './surface.ts';
 
 /** The neighbours as one line: the text's r[i] is `edge[CORNER + i]` and its c[j] is `edge[CORNER - j]`. */
 const CORNER = 128;
@@ -95,7 +95,21 @@ function predictAngular({ samples }: Surface, mode: number): void {
   }
 }
 
-function predict(surface: Surface, mode: number, edges: number): void {
+/** Predicts the transform block at (x, y) in its plane. `edges` is as `INTRA_EDGES`. */
+export function predictIntra(
+  surface: Surface,
+  plane: Plane,
+  x: number,
+  y: number,
+  txSize: number,
+  mode: number,
+  edges: number,
+): void {
+  block.at = plane.start + y * plane.width + x;
+  block.stride = plane.width;
+  block.width = Math.min(4 << txSize, plane.width - x);
+  block.height = Math.min(4 << txSize, plane.height - y);
+  block.txSize = txSize;
   readEdges(surface, edges, mode);
   if (mode === P.MODE_DC) predictSum(surface, meanOfEdges(edges), 0, 0);
   else if (mode === P.MODE_TM) predictSum(surface, 0 - edge[CORNER], 1, 1);
@@ -111,12 +125,8 @@ export function reconstructIntra(words: Int32Array, surface: Surface): void {
     const place = words[at];
     const plane = surface.planes[(place >> P.PLACE_PLANE_SHIFT) & 3];
     const txSize = (place >> P.INTRA_TX_SHIFT) & 3;
-    block.at = plane.start + P.placeY(place) * plane.width + P.placeX(place);
-    block.stride = plane.width;
-    block.width = Math.min(4 << txSize, plane.width - P.placeX(place));
-    block.height = Math.min(4 << txSize, plane.height - P.placeY(place));
-    block.txSize = txSize;
-    predict(surface, place >>> P.INTRA_MODE_SHIFT, words[at + P.INTRA_EDGES]);
+    const mode = place >>> P.INTRA_MODE_SHIFT;
+    predictIntra(surface, plane, P.placeX(place), P.placeY(place), txSize, mode, words[at + P.INTRA_EDGES]);
     const residual = words[at + P.INTRA_RESIDUAL] - 1;
     if (residual < 0) continue;
     const residuals = P.listStart(words, P.LIST_RESIDUALS + 2 * txSize);

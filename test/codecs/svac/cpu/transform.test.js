@@ -1,15 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { InverseTransform } from '../../../../src/codecs/svac/cpu/transform.ts';
+import { basis } from '../../../encoders/svac/scene-transform.js';
 import { seededRandom } from '../../../support/random.js';
-
-const { cos, sin, PI, SQRT1_2, SQRT2 } = Math;
-
-/** The weight of coefficient `k` in sample `n`, on the scale of the text's matrices (5.3.6.5). */
-function basis(adst, size, k, n) {
-  if (!adst) return k === 0 ? SQRT1_2 : cos(((2 * n + 1) * k * PI) / (2 * size));
-  if (size === 4) return ((2 * SQRT2) / 3) * sin(((n + 1) * (2 * k + 1) * PI) / 9);
-  return sin(((2 * n + 1) * (2 * k + 1) * PI) / (4 * size));
-}
 
 const transform = new InverseTransform();
 

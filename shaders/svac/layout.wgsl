@@ -1,0 +1,103 @@
+// Shared by every SVAC kernel: where the plan's lists, the working memory and each invocation's samples lie.
+
+fn listStart(list: u32) -> u32 {
+  return planWord(PLAN_LISTS + list);
+}
+
+fn listWords(list: u32) -> u32 {
+  return listStart(list + 1u) - listStart(list);
+}
+
+fn field(word: u32, shift: u32, bits: u32) -> u32 {
+  return (word >> shift) & ((1u << bits) - 1u);
+}
+
+// The position, in samples, in the first word of a residual or an intra block.
+fn placeOf(place: u32) -> vec2i {
+  return vec2i(vec2u(field(place, 0u, 11u), field(place, PLACE_Y_SHIFT, 11u))) * 4;
+}
+
+// log2 of a component's subsampling.
+fn subsampling(component: u32) -> vec2u {
+  return select(vec2u(0u), vec2u(1u, CHROMA_SHIFT_Y), component != 0u);
+}
+
+// Working memory holds the cells, then a spare picture if SAO or ALF is on, then the signs of intra residuals.
+
+fn cellAddress(cell: vec2u) -> u32 {
+  return work.scratch + cell.y * (work.picture.width >> 3u) + cell.x;
+}
+
+// The word of the cell that covers a position in a component.
+fn cellAt(component: u32, position: vec2i) -> u32 {
+  return loadWord(cellAddress((vec2u(position) << subsampling(component)) >> vec2u(3u)));
+}
+
+fn sparePicture() -> Picture {
+  return Picture(cellAddress(vec2u(0u, work.picture.height >> 3u)), work.picture.width, work.picture.height);
+}
+
+fn lateStages() -> u32 {
+  return planWord(PLAN_STAGES) & (STAGE_SAO | STAGE_ALF);
+}
+
+// SAO and ALF each move the picture between the target and the spare, so with only one of them it starts in the spare.
+fn workingPicture() -> Picture {
+  var picture = work.picture;
+  picture.address = select(picture.address, sparePicture().address, countOneBits(lateStages()) == 1u);
+  return picture;
+}
+
+// Where each transform size's signs start. They take a word for each row of each intra residual.
+fn signsAddresses() -> vec4u {
+  let spare = sparePicture();
+  let last = planeOf(spare, 2u);
+  let start = select(spare.address, last.address + last.stride * u32(last.height), lateStages() != 0u);
+  let words = vec3u(listWords(LIST_RESIDUALS), listWords(LIST_RESIDUALS + 2u), listWords(LIST_RESIDUALS + 4u));
+  let rows = words / RESIDUAL_WORDS * vec3u(4u, 8u, 16u);
+  return start + vec4u(0u, rows.x, rows.x + rows.y, rows.x + rows.y + rows.z);
+}
+
+// A plane cut to a true size, packed like PLAN_SIZE, so that reads beyond it repeat its true edges.
+fn truePlane(picture: Picture, component: u32, size: u32) -> Plane {
+  let plane = planeOf(picture, component);
+  let last = (vec2u(size & 0xffffu, size >> 16u) - 1u) >> subsampling(component);
+  return Plane(plane.address, plane.stride, min(i32(last.x) + 1, plane.width), min(i32(last.y) + 1, plane.height));
+}
+
+// The CTU that covers a position in a component, or the nearest one.
+fn ctuAt(component: u32, position: vec2i) -> vec2u {
+  let last = vec2u(work.picture.width, work.picture.height) - 1u;
+  return min(vec2u(position) << subsampling(component), last) >> vec2u(planWord(PLAN_CTU_LOG2));
+}
+
+fn ctuWord(ctu: vec2u, word: u32) -> u32 {
+  let columns = ((work.picture.width - 1u) >> planWord(PLAN_CTU_LOG2)) + 1u;
+  return planWord(listStart(LIST_CTUS) + (ctu.y * columns + ctu.x) * CTU_WORDS + word);
+}
+
+// An invocation's square in a kernel that covers the whole picture.
+struct Unit {
+  valid: bool,
+  component: u32,
+  position: vec2i,
+}
+
+// Workgroups of 16×4 units cover Y, then U, then V. A unit is `1 << log2Side` samples a side; each row and
+// column of them has `extra` more than fit.
+fn locateUnit(lane: vec2u, log2Side: u32, extra: u32) -> Unit {
+  let size = vec2u(work.picture.width, work.picture.height);
+  let lumaUnits = (size >> vec2u(log2Side)) + extra;
+  let chromaUnits = (size >> (subsampling(1u) + log2Side)) + extra;
+  let luma = (lumaUnits + vec2u(15u, 3u)) >> vec2u(4u, 2u);
+  let chroma = (chromaUnits + vec2u(15u, 3u)) >> vec2u(4u, 2u);
+  let startOfU = luma.x * luma.y;
+  let startOfV = startOfU + chroma.x * chroma.y;
+  let isChroma = work.index >= startOfU;
+  let isV = work.index >= startOfV;
+  let index = work.index - select(select(0u, startOfU, isChroma), startOfV, isV);
+  let across = select(luma.x, chroma.x, isChroma);
+  let unit = vec2u(index % across, index / across) * vec2u(16u, 4u) + lane;
+  let inside = all(unit < select(lumaUnits, chromaUnits, isChroma));
+  return Unit(work.valid && inside, u32(isChroma) + u32(isV), vec2i(unit << vec2u(log2Side)));
+}

@@ -1,0 +1,50 @@
+// Cases on which the SVAC kernels must equal their twins. Each says where the two first differ, or nothing.
+import { PlanWriter } from '../../../src/codecs/svac/planning/plan-writer.ts';
+import { reconstructOnBoth } from '../../support/kernels.js';
+import { seededRandom } from '../../support/random.js';
+import {
+  BUFFERS,
+  formatOf,
+  REFERENCE_SLOTS,
+  randomParameters,
+  randomPicture,
+  randomPlan,
+  tilesOf,
+} from './random-plans.js';
+
+const SIZES = [
+  [8, 8],
+  [2, 70],
+  [64, 64],
+  [137, 75],
+  [200, 136],
+  [146, 194],
+];
+export const LAYER_RATIOS = [4 / 3, 2, 4, 6, 8];
+
+export async function firstDifference(format, plan, references) {
+  const { cpu, gpu } = await reconstructOnBoth('svac', { format, plan, references });
+  for (const name of ['y', 'u', 'v']) {
+    const width = name === 'y' ? format.width : format.width / 2;
+    const at = cpu[name].findIndex((sample, index) => sample !== gpu[name][index]);
+    if (at >= 0)
+      return `${name} (${at % width}, ${Math.floor(at / width)}): twin ${cpu[name][at]}, kernel ${gpu[name][at]}`;
+  }
+}
+
+export function randomPlanCase(chroma, bitDepth, seed) {
+  const random = seededRandom(seed * 100 + bitDepth);
+  const parameters = randomParameters(random, ...SIZES[seed % SIZES.length], chroma, bitDepth);
+  const tiles = seed % 12 < 6 ? undefined : tilesOf(parameters);
+  const plan = randomPlan(parameters, seed, random.pick([0, 0.3, 0.3, 1]), tiles);
+  const references = new Map(REFERENCE_SLOTS.map((slot) => [slot, randomPicture(random, parameters.format)]));
+  return firstDifference(parameters.format, plan, references);
+}
+
+export function upsampleCase(chroma, bitDepth, ratio) {
+  const [baseWidth, baseHeight] = [27, 18];
+  const [width, height] = [baseWidth * ratio, baseHeight * ratio];
+  const base = randomPicture(seededRandom(ratio * 3), formatOf(baseWidth, baseHeight, chroma, bitDepth));
+  const plan = new PlanWriter().upsample(5, baseWidth, baseHeight, width, height, BUFFERS);
+  return firstDifference(formatOf(width, height, chroma, bitDepth), plan, new Map([[5, base]]));
+}
