@@ -67,8 +67,7 @@ export class Decryptor {
     this.#active = setting;
     const clear = decryptUnits(picture, setting.cipher);
     if (!setting.given.proven && picture.some((unit) => unit[0] & ENCRYPTION_IDC && isPictureData(unit))) {
-      const standsAlone = isKey && picture.some((unit) => typeOf(unit) === NAL.sps);
-      if (!(await parsesCleanly(standsAlone ? [] : context, joinUnits(clear)))) {
+      if (!(await parsesCleanly(trialContext(picture, context), joinUnits(clear)))) {
         this.#vkeks.clear();
         this.#active = undefined;
         const message = `the ${setting.given.name} is wrong, or the first picture encrypted under it is damaged`;
@@ -127,4 +126,11 @@ function decryptUnits(picture: AccessUnit, cipher: UnitCipher): AccessUnit {
   return picture.map((unit) =>
     unit[0] & ENCRYPTION_IDC && typeOf(unit) !== NAL.securitySet ? cipher.decrypt(unit) : unit,
   );
+}
+
+/** An SPS that came clear goes ahead of the trial, so that the parser's refusal of it is not blamed on the key. */
+function trialContext(picture: AccessUnit, context: readonly Uint8Array[]): readonly Uint8Array[] {
+  const sps = picture.find((unit) => typeOf(unit) === NAL.sps);
+  if (!sps || !isKeyPicture(picture)) return context;
+  return sps[0] & ENCRYPTION_IDC ? [] : [joinUnits([sps])];
 }
