@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { WavewallError } from '../../../src/errors.ts';
+import { AvsEncoder } from '../../encoders/avs/encoder.js';
 import { editCode, endCode, sequenceHeader } from '../../encoders/avs/headers.js';
-import { randomStream } from '../../encoders/avs/random.js';
+import { RandomChooser, randomStream } from '../../encoders/avs/random.js';
 import { BitWriter, concatBytes } from '../../encoders/bit-writer.js';
 import { decodeAll, decodeChunks } from '../../support/decode.js';
 import { seededRandom } from '../../support/random.js';
@@ -91,6 +92,21 @@ describe('corrupt AVS+', () => {
       const { units } = encoder.frames[0];
       units.push(units.pop().subarray(0, -missing));
       expect(outcome(await decodeChunks('avs', chunksOf(encoder)), encoder)).toMatch(/^[0x]$/);
+    }
+  });
+
+  it('lets a slice replace whatever the slice before it ran on into', () => {
+    const header = { loopFilter: false };
+    const good = encodePictures('I0', { header });
+    const lowerRows = (bytes) => runParser(bytes)[0].y.slice(48 * 16);
+    const expected = lowerRows(good.bytes);
+    const other = new AvsEncoder();
+    other.startSequence(good.sequence);
+    other.encodeFrame({ type: 'I', distance: 0 }, new RandomChooser(seededRandom(4), { slices: false }));
+    const longSlice = other.frames[0].units[2];
+    for (let length = 5; length <= longSlice.length; length++) {
+      const units = good.frames[0].units.with(2, longSlice.subarray(0, length));
+      expect(lowerRows(concatBytes(units))).toEqual(expected);
     }
   });
 

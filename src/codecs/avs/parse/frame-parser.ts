@@ -67,11 +67,9 @@ export class FrameParser {
     if (!picture) return false;
     this.lastSliceRow = row;
     const start = (row - picture.firstRow) * picture.mbWidth;
-    if (start < slices.address) {
-      // The slice before ran on into these rows, so it was misread. This one is the better witness.
-      this.fault ??= 'slices overlap';
-      slices.rewindTo(start);
-    }
+    // If the slice before ran on into these rows, it was misread. This one is the better witness.
+    if (start < slices.address) this.fault ??= 'slices overlap';
+    if (start <= slices.address) slices.rewindTo(start);
     this.concealed += slices.concealUpTo(start);
     try {
       slices.parseSlice(picture, payload, bits);

@@ -84,6 +84,7 @@ export class SliceParser {
     this.interModes.startPicture(picture, latest);
   }
 
+  /** Forgets the macroblocks from `address` on, a half-read one included. */
   rewindTo(address: number): void {
     this.writer.forgetFrom(address);
     this.address = address;
