@@ -1,5 +1,5 @@
 import { BitReader } from '../../../bits/bit-reader.ts';
-import { removeEmulationPrevention } from '../../../bits/start-codes.ts';
+import { forEachUnit, removeEmulationPrevention } from '../../../bits/start-codes.ts';
 import { isDamage } from '../../../errors.ts';
 import type { FrameMetadata, OsdText } from '../../../metadata.ts';
 import { readAnalytics } from './analytics.ts';
@@ -52,12 +52,18 @@ export class MetadataReader {
     const bits = new BitReader(rbsp);
     if (type === NAL.extension) this.attempt('extension unit', () => this.readExtensions(bits));
     else if (type === NAL.sei) this.attempt('SEI unit', () => this.readSei(bits));
-    else if (type === NAL.audio) this.readSound(rbsp);
+    else if (type === NAL.audio) this.readSoundUnits(rbsp);
     else this.add('unknown', { source: 'nal-unit', id: type, data: toHex(rbsp) });
   }
 
-  /** Takes audio data units with no NAL unit around them (the raw format of 6.5.2). */
-  readSound(units: Uint8Array): void {
+  /** Takes a packet of a container's SVAC sound stream: NAL units with start codes, or the raw format of 6.5.2. */
+  readSound(packet: Uint8Array): void {
+    // No raw unit starts with a zero byte, as profile 0 is forbidden.
+    if (packet[0] === 0) forEachUnit(packet, (start, end) => this.read(packet.subarray(start, end)));
+    else this.readSoundUnits(packet);
+  }
+
+  private readSoundUnits(units: Uint8Array): void {
     this.attempt('sound', () => this.sound.readUnits(new BitReader(units), (header) => this.add('sound', header)));
   }
 

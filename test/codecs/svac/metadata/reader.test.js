@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { MetadataReader } from '../../../../src/codecs/svac/metadata/reader.ts';
 import { EVERY_KIND, HRD } from '../../../encoders/svac-metadata/every-kind.js';
-import { metadataUnits, soundUnit } from '../../../encoders/svac-metadata/metadata.js';
+import { metadataUnits, soundUnit, writeMetadata } from '../../../encoders/svac-metadata/metadata.js';
 import { nalUnit } from '../../../encoders/svac-metadata/units.js';
 import { seededRandom } from '../../../support/random.js';
 
@@ -29,6 +29,12 @@ describe('what the encoder writes reads back', () => {
 
   test('with all 13 kinds of analytics among it', () => {
     expect(new Set(EVERY_KIND.analytics.map(({ kind }) => kind).filter((kind) => kind !== 'other')).size).toBe(13);
+  });
+
+  test('sound in a packet of NAL units', () => {
+    const reader = new MetadataReader();
+    reader.readSound(writeMetadata({ sound: EVERY_KIND.sound }));
+    expect(reader.take()).toEqual({ sound: EVERY_KIND.sound });
   });
 
   test('sound in the raw format, with its own time and an extra frame of features', () => {
