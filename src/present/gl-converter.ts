@@ -30,7 +30,6 @@ function createShared(): Shared | null {
   }
   gl.linkProgram(program);
   if (!gl.getProgramParameter(program, gl.LINK_STATUS)) return null;
-  // biome-ignore lint/correctness/useHookAtTopLevel: WebGL's method, not a React hook
   gl.useProgram(program);
   gl.bindBufferBase(gl.UNIFORM_BUFFER, 0, gl.createBuffer());
   for (const [unit, name] of ['current', 'previous'].entries()) {

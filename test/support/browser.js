@@ -1,4 +1,5 @@
 // A real browser with WebGPU: the one from npm on Linux, the installed Chrome elsewhere or where CHROME names one.
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { PNG } from 'pngjs';
 import puppeteer from 'puppeteer-core';
@@ -20,6 +21,9 @@ const SOFTWARE_GPU = [
 async function npmChromium() {
   // With this set, the package also unpacks the system libraries that a bare Linux lacks.
   process.env.AWS_EXECUTION_ENV ??= 'AWS_Lambda_nodejs20.x';
+  // The machine's own fonts, where it has any, include Chinese.
+  if (existsSync('/etc/fonts/fonts.conf') && existsSync('/usr/share/fonts'))
+    process.env.FONTCONFIG_PATH ??= '/etc/fonts';
   const { default: chromium } = await import('@sparticuz/chromium');
   return { executablePath: await chromium.executablePath(), headless: 'shell' };
 }

@@ -1,0 +1,20 @@
+// The whole public surface. Whatever is added here has to keep working in every later release.
+export type { CodecName, Colour, FieldOrder, StreamInfo } from './codecs/codec.ts';
+export type { ChromaFormat } from './codecs/picture.ts';
+export type { RandomAccessSource, Source, SourceOptions } from './containers/media.ts';
+export { type DecodeOptions, decode, type SvacOptions } from './decode.ts';
+export { Decoder, type DecoderInit, type FrameDetails } from './decoder.ts';
+export type { DecoderChunk, DecoderConfig } from './decoder-config.ts';
+export type { EngineOptions } from './engine/engine.ts';
+export type { Frame, PixelFormat } from './engine/frame.ts';
+export { type ErrorCode, WavewallError } from './errors.ts';
+export type { Analytics, CameraTime, FrameMetadata, GeoPosition, OsdText } from './metadata.ts';
+export { PlayerElement } from './player/element.ts';
+export { Player } from './player/player.ts';
+export type { PlayerEventMap, PlayerOptions } from './player/player-types.ts';
+export type { PlaybackOptions, PlaybackState, PlaybackStats } from './player/types.ts';
+export type { Layout } from './player/wall/layouts.ts';
+export type { Tile } from './player/wall/tile.ts';
+export type { TileEventMap, TileOptions, WallEventMap, WallOptions, WallStats } from './player/wall/wall-types.ts';
+export { Wall } from './player/wall.ts';
+export type { SecurityOptions, SignatureState } from './security.ts';
