@@ -8,6 +8,8 @@ export interface OverlayView {
   source: Rect;
   /** Where that part lands, in the context's coordinates. */
   target: Rect;
+  /** The whole frame's size. With it, a caption that was placed beyond the frame is drawn at the nearest edge. */
+  frame?: { width: number; height: number };
   /** Context units to a CSS pixel, which sizes lines and labels. 1 by default. */
   pixelRatio?: number;
 }
@@ -86,7 +88,8 @@ function place(
 /** A caption is part of the picture: it grows with the zoom. */
 function drawCaption(context: Context, caption: OsdText, view: OverlayView): void {
   const samples = caption.size || DEFAULT_CAPTION_SIZE;
-  const { x, y, height: size } = place(view, { x: caption.left, y: caption.top, height: samples });
+  const origin = place(view, { x: caption.left, y: caption.top, height: samples });
+  const size = origin.height;
   const { fill, edge } = CAPTION_COLOURS[caption.style];
   const lines = caption.text.split(/\r?\n/);
   context.font = `${size}px ${FONT_FAMILY}`;
@@ -95,6 +98,11 @@ function drawCaption(context: Context, caption: OsdText, view: OverlayView): voi
   context.lineWidth = size / 8;
   const widths = lines.map((line) => context.measureText(line).width);
   const blockWidth = Math.max(...widths);
+  // A stream that was cropped or scaled keeps the positions of the camera's full picture.
+  const { width = Number.POSITIVE_INFINITY, height = Number.POSITIVE_INFINITY } = view.frame ?? {};
+  const corner = place(view, { x: width, y: height });
+  const x = caption.left < width ? origin.x : corner.x - blockWidth;
+  const y = caption.top < height ? origin.y : corner.y - lines.length * size;
   lines.forEach((line, row) => {
     // `left` is the block's left edge whatever the alignment (5.2.4.7.4).
     const left = caption.align === 'right' ? x + blockWidth - widths[row] : x;

@@ -58,6 +58,14 @@ test('a caption is where the camera put it, and grows with the zoom', async () =
   for (const [side, at] of bounds.entries()) expect(Math.abs(zoomed.bounds[side] - 2 * (at - 50))).toBeLessThan(5);
 });
 
+test('a caption beyond the frame comes to its edge', async () => {
+  const metadata = { osd: [{ text: 'HHH', left: 100, top: 1320, size: 40, align: 'left', style: 'white' }] };
+  const { bounds } = await draw(metadata, { source: FRAME, target: FRAME, frame: FRAME });
+  expect(Math.abs(bounds[0] - 103)).toBeLessThan(4);
+  expect(bounds[1]).toBeGreaterThanOrEqual(320);
+  expect(bounds[3]).toBeLessThan(360);
+});
+
 test('each switch works alone, and markup is drawn as its characters', async () => {
   const drawWith = (osd, analytics) => draw(EVERY_KIND, { source: FRAME, target: FRAME }, { osd, analytics });
   const texts = ['2026-03-31 17:08:59', '北门', 'North gate', '<img src=x onerror=alert(1)>'];
