@@ -53,7 +53,12 @@ export class ClockMap {
     this.anchors = [first];
     this.firstTime = firstTime;
     const last = await this.findEnd(first, size);
-    if (!last || last.offset <= first.offset) return;
+    if (!last) return;
+    // All of a fragment's frames have its offset.
+    if (last.offset === first.offset) {
+      this.tail = (this.tail ?? 0) + this.elapsed(first, last);
+      return;
+    }
     this.anchors.push(last);
     const { parts, probes } = this.effort;
     this.probesLeft = parts + probes;

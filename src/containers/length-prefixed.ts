@@ -16,7 +16,8 @@ const CODECS: [RegExp, string][] = [
   [/^(avc[1-4]|[hH]264)/, 'h264'],
   [/^(hvc1|hev1|dvh)/, 'h265'],
   [/^svac/i, 'svac'],
-  [/^(cavs|avs[1 ])/i, 'avs'],
+  // FFmpeg writes avs2 for the first generation.
+  [/^(cavs|avs[12 ])/i, 'avs'],
   [/^avst/, 'AVS2'],
   [/^avs3/, 'AVS3'],
   [/^av01/, 'AV1'],
@@ -76,6 +77,8 @@ function lengthsFit(bytes: Uint8Array, start: number, end: number, lengthBytes: 
 export class SampleWriter {
   private readonly sink: StreamSink;
   private config: VideoConfig | undefined;
+  /** A sample has shown that the stream is stored as it should be. Some devices store start codes instead. */
+  private hasLengths = false;
 
   constructor(sink: StreamSink) {
     this.sink = sink;
@@ -91,8 +94,9 @@ export class SampleWriter {
     }
     if (lengthBytes === 0) return;
     const fits = lengthsFit(bytes, start, end, lengthBytes);
-    // A unit of one byte has the same first bytes as a start code, but never opens a sample.
-    if (config.codec === 'avs' || u32(bytes, start) === 1 || (!fits && u24(bytes, start) === 1)) {
+    // A length of 1 never opens a sample, but one of 256 to 511 does, and passes for a short start code.
+    const shortCode = !fits && !this.hasLengths && u24(bytes, start) === 1;
+    if (config.codec === 'avs' || u32(bytes, start) === 1 || shortCode) {
       sink.video(bytes, start, end);
     } else {
       for (let at = start + lengthBytes; at < end; ) {
@@ -100,6 +104,7 @@ export class SampleWriter {
         if (next > at) this.writeUnit(bytes, at, Math.min(next, end));
         at = next + lengthBytes;
       }
+      this.hasLengths ||= fits;
       if (!fits) sink.lose('a NAL unit is longer than the sample that holds it');
     }
     sink.hint('firm');

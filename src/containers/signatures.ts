@@ -53,14 +53,12 @@ export function areRtpNeighbours(a: Uint8Array, aAt: number, b: Uint8Array, bAt:
 
 /** Whether RTP packets with two-byte lengths (RFC 4571) follow one another from `at`. */
 export function isRtpRun(bytes: Uint8Array, at: number, end: number): Verdict {
-  const headers: number[] = [];
   // Sound, reports and repeats may come between two packets of the video.
-  for (let next = at; headers.length < 6; next += 2 + u16(bytes, next)) {
+  for (let count = 0, next = at; count < 8; count++, next += 2 + u16(bytes, next)) {
     if (next + 2 + RTP_HEADER_BYTES > end) return undefined;
     const header = next + 2;
     if (u16(bytes, next) < (isRtcp(bytes, header) ? 8 : RTP_HEADER_BYTES) || bytes[header] >> 6 !== 2) return false;
-    if (headers.some((earlier) => areRtpNeighbours(bytes, earlier, bytes, header))) return true;
-    headers.push(header);
+    if (areRtpNeighbours(bytes, at + 2, bytes, header)) return true;
   }
   return false;
 }

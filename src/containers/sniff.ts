@@ -19,6 +19,7 @@ import { type ByteSource, within } from './sources/byte-source.ts';
 export type Format = 'raw' | 'mpeg-ps' | 'rtp' | 'rtp-messages' | 'mpeg-ts' | 'flv' | 'mp4' | 'hls';
 
 const MAGIC_BYTES = 16;
+const USUAL_RTP_BYTES = 1500;
 /** A stream that shows no container in this much is raw. It spans two of the longest PES packets. */
 const SEARCH_BYTES = 2 ** 17 + 2 ** 10;
 /** A slow raw stream would take seconds to send that much, so it gets this long after its sequence header. */
@@ -56,6 +57,14 @@ function byMagic(bytes: Uint8Array, end: number): Format | undefined {
   return FORMATS.find(([test]) => test.test(magic))?.[1];
 }
 
+/** A stream joined in the middle of an RTP packet may show its payload before the next packet's header. */
+function isInRtpPacket(bytes: Uint8Array, from: number, end: number): boolean {
+  for (let at = from; at < Math.min(end, from + USUAL_RTP_BYTES); at++) {
+    if (mayBeginRtp(bytes, at) && isRtpRun(bytes, at, end)) return true;
+  }
+  return false;
+}
+
 /** Looks for the earliest packet of any container that can be joined late. */
 class Search {
   readonly head = new ByteQueue();
@@ -68,6 +77,7 @@ class Search {
     const { bytes, end } = this.head;
     for (; this.at < Math.min(end - (last ? 8 : MAGIC_BYTES), SEARCH_BYTES); this.at++) {
       const format = this.formatAt(bytes, this.at, end, last);
+      if (format === 'mpeg-ps' && isInRtpPacket(bytes, this.at, end)) return 'rtp';
       if (format) return format;
       if (format === undefined && !last) break;
     }

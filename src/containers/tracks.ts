@@ -8,6 +8,7 @@ import type { AudioPacket, Packet, VideoPacket } from './media.ts';
 import type { Stamp, Timeline } from './timeline.ts';
 
 const MAX_WAITING_STAMPS = 64;
+const START_CODE_BYTES = 4;
 const MAX_EARLY_AUDIO = 64;
 /** Sound on a clock of its own is kept this close to the picture. */
 const MAX_AUDIO_DRIFT = 1e6;
@@ -46,6 +47,7 @@ export class Tracks implements StreamSink, FrameListener {
   private firstTime = 0;
   private lastPts = Number.NaN;
   private lostAt = -1;
+  private lostMessage = '';
   private earlyAudio: AudioPacket[] = [];
   private nextAudioTime = Number.NaN;
 
@@ -103,6 +105,7 @@ export class Tracks implements StreamSink, FrameListener {
   lose(message: string): void {
     this.framer.lose();
     this.lostAt = this.framer.position;
+    this.lostMessage = message;
     this.damage(message);
   }
 
@@ -146,9 +149,10 @@ export class Tracks implements StreamSink, FrameListener {
     return new WavewallError('damaged', `the video has ${what}`);
   }
 
-  private begin({ codec, sets }: Frame, { decodeTime }: VideoPacket): void {
+  private begin({ codec, sets, position }: Frame, { decodeTime }: VideoPacket): void {
     this.sequence = { codec, sets };
     this.firstTime = decodeTime;
+    if (this.lostAt > position + START_CODE_BYTES) this.damage(this.lostMessage);
     for (const packet of this.earlyAudio) this.audio(packet);
     this.earlyAudio = [];
   }

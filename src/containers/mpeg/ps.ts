@@ -115,11 +115,7 @@ export class PsParser implements StreamParser {
     if (!this.inStep || this.skipped > 0 || !isPacketStart(bytes, start)) return this.findPacket(last);
     const id = bytes[start + 3];
     if (id === PROGRAM_END) return start + 4;
-    if (id === PACK_START) {
-      // Its stuffing is passed over like any padding, for devices miscount it.
-      const next = start + (bytes[start + 4] >> 6 === 1 ? 14 : 12);
-      return next > end && !last ? WAIT : next;
-    }
+    if (id === PACK_START) return this.readPackHeader(last);
     const length = u16(bytes, start + 4);
     if (id === STREAM_MAP || id === SYSTEM_HEADER) return this.readTable(id, length, last);
     if (length === 0 && isVideoId(id)) return this.beginUnbounded(last);
@@ -132,6 +128,16 @@ export class PsParser implements StreamParser {
       this.sound.send(this.sink, this.program.streamTypes.get(id), bytes, this.header, next);
     }
     return next;
+  }
+
+  private readPackHeader(last: boolean): number {
+    const { bytes, start, end } = this.queue;
+    const mpeg2 = bytes[start + 4] >> 6 === 1;
+    const fixed = start + (mpeg2 ? 14 : 12);
+    // Hikvision counts frames in the stuffing, where the count may pass for a start code. Others miscount its length.
+    const next = fixed + (mpeg2 && fixed <= end ? bytes[start + 13] & 7 : 0);
+    if (next + 4 > end && !last) return WAIT;
+    return isPacketStart(bytes, next) ? next : fixed;
   }
 
   private readTable(id: number, length: number, last: boolean): number {

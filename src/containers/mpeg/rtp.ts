@@ -12,8 +12,8 @@ const MAX_HELD_PACKETS = 256;
 const MAX_HELD_TICKS = 0.15 * 90_000;
 /** A sequence number further off than this is of a new run. */
 const MAX_DISTANCE = 1024;
-/** A new run or sender takes over after this many packets in a row. */
-const PACKETS_TO_SWITCH = 4;
+/** A new run or sender takes over after this many packets in a row: sooner if one of them opens a pack. */
+const PACKETS_TO_SWITCH = { withPack: 4, without: 64 };
 /** Static payload types below this are sound. */
 const FIRST_VIDEO_TYPE = 24;
 const MAX_PACKETS_WITHOUT_PS = 4096;
@@ -65,7 +65,9 @@ class RtpReceiver {
     const ahead = distance(this.expected, sequence);
     const ours = i32(bytes, start + 8) === this.ssrc && payloadType === this.payloadType;
     if (!ours || ahead > MAX_DISTANCE || ahead < -MAX_HELD_PACKETS) {
-      if (this.strangers.push({ packet: copyOf(bytes, start, end), offset }) >= PACKETS_TO_SWITCH) this.switchRun();
+      const count = this.strangers.push({ packet: copyOf(bytes, start, end), offset });
+      const withPack = this.strangers.some(({ packet }) => isPackHeader(packet, payloadStart(packet, 0)));
+      if (count >= PACKETS_TO_SWITCH[withPack ? 'withPack' : 'without']) this.switchRun();
       return;
     }
     this.strangers.length = 0;

@@ -25,6 +25,7 @@ const BY_FFMPEG = {
   'ffmpeg.mp4': WITH_B,
   'ffmpeg-index-first.mov': `${WITH_B} -c:a pcm_alaw -movflags faststart`,
   'ffmpeg-fragmented.mp4': `${WITH_B} -movflags frag_keyframe`,
+  'ffmpeg-one-fragment.mp4': `${WITH_B} -an -movflags empty_moov -frag_duration 9000000`,
   'ffmpeg.mpg': `${picture('64x48', 1.2)} ${X264} -bf 0 -f mpeg -packetsize 256`,
 };
 
