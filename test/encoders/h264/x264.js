@@ -53,18 +53,24 @@ export function randomSettings(seed) {
   const { int, pick, chance } = seededRandom(seed);
   const baseline = chance(0.12);
   const high = !baseline && chance(0.85);
+  const interlace = baseline ? '' : pick(['', '', '--tff', '--bff', '--fake-interlaced']);
+  const matrices = high ? pick(['', '--cqm jvt', `--cqm4 ${Array.from({ length: 16 }, () => int(12, 60))}`]) : '';
+  // x264 refuses its finest quantisers with matrices.
+  const qp = int(matrices ? 16 : 1, 48);
   const options = [
     `--profile ${baseline ? 'baseline' : high ? 'high422' : 'main'}`,
-    chance(0.5) ? `--crf ${int(5, 42)} --aq-strength ${pick([0, 1, 2.5])}` : `--qp ${pick([1, 4, 12, 22, 30, 38, 51])}`,
+    chance(0.5) ? `--crf ${qp} --aq-strength ${pick([0, 1, 2.5])}` : `--qp ${qp}`,
     `--ref ${pick([1, 2, 3, 5, 16])} --bframes ${pick([0, 1, 3, 7])} --b-adapt ${int(0, 1)}`,
     `--b-pyramid ${pick(['none', 'strict', 'normal'])} --direct ${pick(['spatial', 'temporal', 'auto'])}`,
     `--weightp ${int(0, 2)} --keyint ${pick([1, 5, 12, 250, 250])} --partitions ${pick(['all', 'all', 'p8x8,i4x4'])}`,
     `--chroma-qp-offset ${int(-8, 8)} --subme ${pick([2, 7, 9])}`,
     chance(0.15) ? '--no-deblock' : `--deblock ${int(-6, 6)}:${int(-6, 6)}`,
     pick(['', '', `--slices ${int(2, 5)}`, `--slice-max-mbs ${int(4, 30)}`]),
-    baseline ? '' : pick(['', '', '--tff', '--bff', '--fake-interlaced']),
-    high ? pick(['', '--cqm jvt', `--cqm4 ${Array.from({ length: 16 }, () => int(12, 60))}`]) : '',
-    ...['--no-8x8dct', '--no-weightb', '--constrained-intra', '--open-gop', '--no-psy'].filter(() => chance(0.2)),
+    interlace,
+    matrices,
+    // With both of these, x264 picks modes that read samples which are not available.
+    !interlace && chance(0.3) ? '--constrained-intra' : '',
+    ...['--no-8x8dct', '--no-weightb', '--open-gop', '--no-psy'].filter(() => chance(0.2)),
     chance(0.4) ? '--no-cabac' : '',
   ];
   return {

@@ -88,7 +88,7 @@ export class H264Parser implements Parser {
   /** Only the Extended profile has these tools. In any other, they are a corrupted header. */
   private outsideProfiles(tool: string): WavewallError {
     if (this.sets.latest?.profileIdc === EXTENDED) return unsupported(tool);
-    return damaged(`a slice was skipped: it claims ${tool}, which its profile does not have`);
+    return damaged(`a slice was skipped: it claims ${tool}, which is not supported and not in its profile`);
   }
 
   private addSlice(buffer: UnitBuffer, length: number): true {
@@ -101,8 +101,11 @@ export class H264Parser implements Parser {
       this.picture = { header, slices: [], chunkId: this.chunkId, recoveryFrameCnt, picStruct };
       this.messages.clear();
     }
-    if (this.picture.slices.length === MAX_SLICES_PER_PICTURE - 1) {
-      throw new WavewallError('limit-exceeded', `a picture reaches the limit of ${MAX_SLICES_PER_PICTURE} slices`);
+    if (this.picture.slices.length === MAX_SLICES_PER_PICTURE) {
+      throw new WavewallError(
+        'limit-exceeded',
+        `a picture has more than the limit of ${MAX_SLICES_PER_PICTURE} slices`,
+      );
     }
     for (let i = 0; i < PAYLOAD_PADDING; i++) buffer.bytes[length + i] = 0;
     this.picture.slices.push({ header, buffer, length, lists: [[], []], missing: [0, 0] });

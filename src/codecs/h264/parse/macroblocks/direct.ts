@@ -159,6 +159,8 @@ function findColocated(block: number): void {
   const { motion } = direct;
   const half = block >> 3;
   const at = colocatedMacroblock(half);
+  // Damage spreads through a picture's motion as it does through its samples.
+  S.usedReferences[32] = 1;
   const layout = motion[at + C.COLOCATED_LAYOUT];
   const fromField = layout & C.COLOCATED_FIELD ? 1 : 0;
   let theirs = block;

@@ -5,7 +5,7 @@ import { levelName, profileName } from '../headers/profiles.ts';
 import { FRAME, TOP_FIELD } from '../headers/slice-header.ts';
 import type { CodedPicture } from './coded-picture.ts';
 import type { Frame } from './frame.ts';
-import { declaredReordering } from './output-order.ts';
+import { expectedWaiting } from './output-order.ts';
 
 // By pic_struct (Table D-1).
 const FIELD_COUNTS = [2, 2, 2, 2, 2, 3, 3, 4, 6];
@@ -23,7 +23,7 @@ export function describeStream({ sps, format }: Parameters): StreamInfo {
     bitDepth: format.bitDepth,
     interlaced: !sps.frameMbsOnlyFlag,
     frameRate: sps.vui.frameRate,
-    pictures: Math.max(sps.maxNumRefFrames, 1) + 1 + Math.max(declaredReordering(sps), 0),
+    pictures: Math.max(sps.maxNumRefFrames, 1) + 1 + expectedWaiting(sps),
   };
 }
 

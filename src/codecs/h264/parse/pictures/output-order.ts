@@ -5,11 +5,11 @@ import type { Frame } from './frame.ts';
 
 /** How many frames must follow a held one, all in order, before we believe that none will go before it. */
 const PATIENCE = 4;
-/** After this many frames with even order counts, a stream that reorders is taken never to use the odd ones. */
-const EVEN_RUN = 32;
+/** After this many frames, order counts that a stream has always left out are taken to be unused. */
+const LONG_RUN = 32;
 
 /** How many frames may come before a frame in decoding order and after it on screen, or -1 if only time can tell. */
-export function declaredReordering(sps: Sps): number {
+function declaredReordering(sps: Sps): number {
   if (sps.picOrderCntType === 2 || isIntraProfile(sps)) return 0;
   return sps.vui.maxNumReorderFrames;
 }
@@ -18,6 +18,13 @@ export function declaredReordering(sps: Sps): number {
 function looksLive(sps: Sps): boolean {
   if (sps.profileIdc === BASELINE || sps.maxNumRefFrames <= 1) return true;
   return sps.vuiParametersPresentFlag && sps.frameMbsOnlyFlag && sps.maxNumRefFrames === 2;
+}
+
+/** How many frames are likely to wait, beyond those held for reference. */
+export function expectedWaiting(sps: Sps): number {
+  const declared = declaredReordering(sps);
+  if (declared >= 0) return declared;
+  return looksLive(sps) ? 0 : Math.min(PATIENCE, dpbFrames(sps));
 }
 
 export class OutputOrder {
@@ -69,16 +76,13 @@ export class OutputOrder {
     }
     if (this.shownOrder === null && waiting.length === 0) this.firstOrder = order;
     if ((order - this.firstOrder) & 1) this.hasOddCounts = true;
-    this.frameCount = Math.min(this.frameCount + 1, EVEN_RUN);
+    this.frameCount = Math.min(this.frameCount + 1, LONG_RUN);
 
     let at = waiting.length;
     for (; at > 0 && waiting[at - 1].order > order; at--) waiting[at] = waiting[at - 1];
     waiting[at] = frame;
     if (at < waiting.length - 1) this.noteReordering(this.depth);
-    if (!this.reorders && waiting.length > PATIENCE) {
-      this.believedInOrder = true;
-      this.emptyGap = Math.max(this.emptyGap, waiting[0].order - (this.shownOrder ?? waiting[0].order));
-    }
+    if (!this.reorders) this.trustFurther(sps);
     while (waiting.length > this.depth || (waiting.length > 0 && this.isNext(waiting[0]))) this.showFirst();
   }
 
@@ -90,6 +94,14 @@ export class OutputOrder {
     this.believedInOrder = !this.reorders && looksLive(sps);
     this.hasOddCounts = false;
     this.frameCount = this.emptyGap = 0;
+  }
+
+  private trustFurther(sps: Sps): void {
+    if (this.frameCount > PATIENCE) this.believedInOrder = true;
+    if (this.shownOrder === null || this.waiting.length <= Math.min(PATIENCE, this.depth)) return;
+    if (looksLive(sps) || this.frameCount === LONG_RUN) {
+      this.emptyGap = Math.max(this.emptyGap, this.waiting[0].order - this.shownOrder);
+    }
   }
 
   private noteReordering(depth: number): void {
@@ -105,7 +117,7 @@ export class OutputOrder {
     }
     const rise = order - this.shownOrder;
     if (this.believedInOrder) return rise <= Math.max(this.hasOddCounts ? 1 : 2, this.emptyGap);
-    return rise <= (this.frameCount === EVEN_RUN && !this.hasOddCounts ? 2 : 1);
+    return rise <= (this.frameCount === LONG_RUN && !this.hasOddCounts ? 2 : 1);
   }
 
   private showFirst(): void {

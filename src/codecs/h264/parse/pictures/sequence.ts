@@ -29,11 +29,13 @@ export class Sequence {
   private readonly output = new OutputOrder((frame) => this.show(frame));
   /** The first picture of the frame being decoded. */
   private first: CodedPicture | null = null;
+  private lastFrameWasWhole = false;
   private prevRefFrameNum = 0;
   // After a start that is not an IDR, frames are hidden until they no longer depend on what came before it.
   /** The reference frames that are still to come before the recovery point. */
   private framesToRecovery = 0;
-  private firstShownOrder: number | null = null;
+  /** The first frame to be shown, for as long as pictures that lead it on screen may still come. */
+  private entry: Frame | null = null;
 
   constructor(sink: PictureSink, options: ParserOptions, buffers: UnitBuffers, report: (message: string) => void) {
     this.sink = sink;
@@ -47,9 +49,10 @@ export class Sequence {
   decode(picture: CodedPicture): void {
     const { header } = picture;
     const second = this.isSecondField(header);
-    if (!second) this.closeUnpairedField();
+    if (!second) this.closeUnpairedField(true);
     const frame = second ? this.addSecondField(header) : this.beginFrame(picture);
     if (!frame) {
+      if (this.parameters) this.report('a picture was skipped: its format changed without a key frame');
       this.skipped++;
       this.buffers.giveAll(picture);
       return;
@@ -57,11 +60,15 @@ export class Sequence {
     for (const slice of picture.slices) this.buildLists(slice, frame);
     this.reconstructor.reconstruct(picture, frame, this.isHidden(frame));
     if (header.nalRefIdc !== 0) this.mark(frame, header);
-    if (second || header.structure === FRAME) this.closeFrame();
+    if (second || header.structure === FRAME) {
+      this.lastFrameWasWhole = true;
+      this.closeFrame(true);
+    }
   }
 
   flush(): void {
-    this.closeUnpairedField();
+    // A last field after whole frames is a recording cut in the middle of one, which FFmpeg leaves out too.
+    this.closeUnpairedField(!this.lastFrameWasWhole);
     this.output.flush();
     this.store.sweep();
   }
@@ -92,6 +99,8 @@ export class Sequence {
     const { parameters } = header;
     const continues = this.parameters !== null && sameFormat(parameters.format, this.parameters.format);
     if (!continues && !isKey(picture)) return null;
+    if (!this.parameters && this.skipped > 0)
+      this.report(`${this.skipped} pictures were skipped: their key frame is missing`);
     if (header.idr || !continues) this.restart(continues);
     if (parameters.sps !== this.parameters?.sps) this.sink.describe(describeStream(parameters));
     this.parameters = parameters;
@@ -109,11 +118,11 @@ export class Sequence {
     this.first = picture;
     if (!continues && !header.idr) {
       this.framesToRecovery = isIntra(picture) ? 0 : picture.recoveryFrameCnt;
-      this.firstShownOrder = frame.order;
+      this.entry = frame;
       this.prevRefFrameNum = (header.frameNum - 1) & ((1 << parameters.sps.log2MaxFrameNum) - 1);
     } else if (this.framesToRecovery > 0 && header.nalRefIdc !== 0) {
       this.framesToRecovery = isIntra(picture) ? 0 : this.framesToRecovery - 1;
-      this.firstShownOrder = frame.order;
+      this.entry = frame;
     }
     return frame;
   }
@@ -124,7 +133,7 @@ export class Sequence {
     if (!keepsFormat) this.store.previous = null;
     this.counter.restart(0);
     this.framesToRecovery = 0;
-    this.firstShownOrder = null;
+    this.entry = null;
   }
 
   /** 8.2.5.2. Returns whether frame_num has a gap. */
@@ -183,12 +192,12 @@ export class Sequence {
       frame.topOrder = this.counter.top;
       frame.bottomOrder = this.counter.bottom;
       this.output.restart();
-      this.firstShownOrder = null;
+      this.entry = null;
     }
     this.prevRefFrameNum = frame.frameNum;
   }
 
-  private closeUnpairedField(): void {
+  private closeUnpairedField(shown: boolean): void {
     if (!this.first) return;
     const { structure, parameters } = this.first.header;
     this.reconstructor.fill(
@@ -196,17 +205,17 @@ export class Sequence {
       parameters.format,
       structure === TOP_FIELD ? BOTTOM_FIELD : TOP_FIELD,
     );
-    this.closeFrame();
+    this.lastFrameWasWhole = false;
+    this.closeFrame(shown);
   }
 
-  private closeFrame(): void {
+  private closeFrame(shown: boolean): void {
     const first = this.first as CodedPicture;
     const frame = this.store.current as Frame;
     this.first = this.store.current = null;
     this.store.previous = frame;
-    if (!this.isHidden(frame)) {
-      // The first frame shown is one that decoding can start from, and pictures that lead it come straight after.
-      if (frame.order !== this.firstShownOrder) this.firstShownOrder = null;
+    if (shown && !this.isHidden(frame)) {
+      if (frame !== this.entry) this.entry = null;
       frame.info = describeFrame(frame, first, isKey(first));
       this.output.add(frame, first.header.parameters.sps, hasBSlices(first));
     }
@@ -214,7 +223,7 @@ export class Sequence {
   }
 
   private isHidden(frame: Frame): boolean {
-    return this.framesToRecovery > 0 || (this.firstShownOrder !== null && frame.order < this.firstShownOrder);
+    return this.framesToRecovery > 0 || (this.entry !== null && frame.order < this.entry.order);
   }
 
   private show(frame: Frame): void {
