@@ -152,7 +152,6 @@ export class MotionCandidates {
   }
 
   private clampToPicture(vector: number): number {
-    if (vector === 0) return 0;
     const { column, row, columns, rows, header } = this.cursor;
     const right = (header.geometry.columns - columns - column) * 64 + CANDIDATE_BORDER;
     const bottom = (header.geometry.rows - rows - row) * 64 + CANDIDATE_BORDER;
