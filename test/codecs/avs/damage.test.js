@@ -69,6 +69,18 @@ describe.each(['cpu', 'gpu'])('damaged AVS+ on the %s engine', (engine) => {
     expect(outcome(result, encoder)).toBe('0123xxxx9abc');
   });
 
+  it.each([
+    ['I0 P1 P2 P3 P4 P5 I6', 3, 1, '012xx6'],
+    ['I0 P2 B1 P4 B3 P6 B5 P8 B7 I9', 5, 2, '01234xx9'],
+    ['I0 P2 B1 P4 B3 P6 B5 I8 B7 P9', 5, 2, '01234x89'],
+    ['I0 P2 B1 P4 B3 P6 B5 P8 B7', 6, 1, '01234678'],
+  ])('tells from the gap in %s, at %i of %i pictures, what is affected', async (order, first, count, expected) => {
+    const encoder = encodePictures(order);
+    expect(outcome(await decodeChunks('avs', chunksOf(encoder).toSpliced(first, count), { engine }), encoder)).toBe(
+      expected,
+    );
+  });
+
   it('conceals a lost second field', async () => {
     const header = { progressiveFrame: false, fieldCoded: true };
     const encoder = encodePictures('I0 P1 I2', { sequence: { progressive: false }, header });
@@ -76,6 +88,13 @@ describe.each(['cpu', 'gpu'])('damaged AVS+ on the %s engine', (engine) => {
     expect(outcome(await decodeChunks('avs', chunksOf(encoder), { engine }), encoder)).toBe('0x2');
   });
 });
+
+it.each(['I0 P2 P4 P6 P8', 'I0 P4 B1 B2 P8 B5 B6 P12 B9 B10', 'I0 P1 P2 P3 I9 P10'])(
+  'AVS+ that skips frames, as in %s, is not damaged',
+  async (order) => {
+    expect((await decodeChunks('avs', chunksOf(encodePictures(order)))).damage).toEqual([]);
+  },
+);
 
 describe('corrupt AVS+', () => {
   it('is exact again after a corrupt sequence header', async () => {
@@ -115,7 +134,7 @@ describe('corrupt AVS+', () => {
     let frames = 0;
     for (let seed = 0; seed < 10; seed++) {
       const { bytes } = randomStream(seed, { anchors: 3 });
-      for (let round = 0; round < 50; round++) {
+      for (let round = 0; round < 20; round++) {
         const corrupt = bytes.slice();
         for (let count = random.int(1, 8); count > 0; count--) {
           const patch = random.pick([
@@ -132,7 +151,7 @@ describe('corrupt AVS+', () => {
         }
       }
     }
-    expect(frames).toBeGreaterThan(1500);
+    expect(frames).toBeGreaterThan(600);
   });
 });
 

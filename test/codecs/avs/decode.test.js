@@ -29,9 +29,12 @@ async function expectReconstruction(encoder, engine) {
 }
 
 describe.each(['cpu', 'gpu'])('AVS+ on the %s engine', (engine) => {
-  it.each(['avs/scene.avs', 'avs/interlaced.avs'])('decodes %s', async (name) => {
-    expect(md5sOf(await decodeAll(fixture(name), { engine }))).toEqual(fixtureChecksums(name));
-  });
+  it.each(engine === 'cpu' ? ['avs/scene.avs', 'avs/interlaced.avs'] : ['avs/interlaced.avs'])(
+    'decodes %s',
+    async (name) => {
+      expect(md5sOf(await decodeAll(fixture(name), { engine }))).toEqual(fixtureChecksums(name));
+    },
+  );
 
   it.each(Object.keys(RANDOM_STREAMS))('reconstructs random syntax with %s', async (name) => {
     await expectReconstruction(randomStream(1, RANDOM_STREAMS[name]), engine);

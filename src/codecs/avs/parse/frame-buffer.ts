@@ -2,6 +2,7 @@
 import type { FrameInfo, PictureSink } from '../../codec.ts';
 import type { PictureFormat } from '../../picture.ts';
 import { STRUCTURE_TOP } from '../plan.ts';
+import { Cadence } from './cadence.ts';
 import type { Frame } from './references.ts';
 
 /** Two anchors (I or P frames) and the frame being decoded. */
@@ -18,6 +19,7 @@ export class FrameBuffer {
   latest: Frame | undefined;
   previous: Frame | undefined;
   private readonly sink: PictureSink;
+  private readonly cadence = new Cadence();
   private boundSlots = 0;
   /** `latest`'s, while it waits for the B frames that are shown before it. */
   private waiting: FrameInfo | undefined;
@@ -34,10 +36,10 @@ export class FrameBuffer {
     return slot;
   }
 
-  /** A slot that shows the latest anchor, or grey, in place of a picture that is missing. */
-  standIn(format: PictureFormat): number {
+  /** A slot that shows `source`, or grey, in place of a picture that is missing. */
+  standIn(format: PictureFormat, source = this.latest): number {
     const slot = this.takeSlot();
-    this.sink.substitute(slot, format, this.latest?.slot ?? -1);
+    this.sink.substitute(slot, format, source?.slot ?? -1);
     return slot;
   }
 
@@ -57,7 +59,7 @@ export class FrameBuffer {
 
   addLostAnchor(format: PictureFormat, pictureDistance: number): void {
     const firstField = this.latest?.firstField ?? STRUCTURE_TOP;
-    this.addAnchor({ slot: this.standIn(format), pictureDistance, firstField, pictures: [] }, undefined);
+    this.addAnchor({ slot: this.standIn(format), format, pictureDistance, firstField, pictures: [] }, undefined);
   }
 
   /** A B picture lies between the anchors, so one that comes after both shows that an anchor was lost. */
@@ -70,6 +72,7 @@ export class FrameBuffer {
   /** The references stay, because the reference encoder predicts across its own end codes. */
   markJoint(): void {
     this.showWaiting();
+    this.cadence.restart();
     this.beforeJoint = this.latest;
   }
 
@@ -84,18 +87,36 @@ export class FrameBuffer {
     this.previous = undefined;
   }
 
+  /** Comes before each B picture is decoded. */
+  expectB(pictureDistance: number): void {
+    if (!this.cadence.missesAnchorBefore(pictureDistance, true)) return;
+    this.distrust(this.waiting?.key ? this.previous : this.latest);
+  }
+
   showWaiting(): void {
-    if (this.latest && this.waiting) this.sink.output(this.latest.slot, this.waiting);
+    const { latest, waiting } = this;
+    if (!latest || !waiting) return;
     this.waiting = undefined;
+    if (this.cadence.missesAnchorBefore(latest.pictureDistance, false) && !waiting.key) this.distrust(latest);
+    this.sink.output(latest.slot, waiting);
   }
 
   /** Shows what waits and lets every frame go. */
   clear(): void {
-    this.showWaiting();
+    this.markJoint();
     if (this.previous) this.release(this.previous.slot);
     if (this.latest) this.release(this.latest.slot);
     this.previous = undefined;
     this.latest = undefined;
+  }
+
+  /** Keeps a frame's samples, but marks them and all that is predicted from them as damaged. */
+  private distrust(frame: Frame | undefined): void {
+    if (!frame) return;
+    this.sink.damage('AVS: a gap in picture_distance suggests that an I or P picture is missing');
+    const { slot } = frame;
+    frame.slot = this.standIn(frame.format, frame);
+    this.release(slot);
   }
 
   private takeSlot(): number {

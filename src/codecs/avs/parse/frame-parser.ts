@@ -39,8 +39,15 @@ export class FrameParser {
     this.sequence = sequence;
     this.slices = slices;
     this.header = header;
-    const slot = buffer.open(sequence.format);
-    this.frame = { slot, pictureDistance: header.pictureDistance, firstField: firstFieldOf(header), pictures: [] };
+    const { format } = sequence;
+    const slot = buffer.open(format);
+    this.frame = {
+      slot,
+      format,
+      pictureDistance: header.pictureDistance,
+      firstField: firstFieldOf(header),
+      pictures: [],
+    };
     this.startPicture();
   }
 

@@ -135,7 +135,8 @@ export class AvsParser implements Parser {
       this.loseFrame(sequence, intra);
       throw error;
     }
-    if (header.type === 'B' && !this.prepareForB(header, sequence)) return;
+    if (header.type !== 'B') this.buffer.showWaiting();
+    else if (!this.prepareForB(header, sequence)) return;
 
     if (header.aecEnable && sequence.format.chroma === '4:2:2' && !this.sawAecWith422) {
       this.sawAecWith422 = true;
@@ -161,6 +162,7 @@ export class AvsParser implements Parser {
       this.sink.damage('AVS: an I or P picture is missing');
       buffer.addLostAnchor(sequence.format, nextDistance);
     }
+    buffer.expectB(header.pictureDistance);
     return buffer.latest !== undefined && (buffer.previous !== undefined || header.noForwardReferenceFlag);
   }
 

@@ -1,11 +1,13 @@
 // Which pictures a frame or field predicts from, and how far away they are (9.4.5, 9.4.6.1).
+import type { PictureFormat } from '../../picture.ts';
 import { STRUCTURE_BOTTOM, STRUCTURE_FRAME, STRUCTURE_TOP } from '../plan.ts';
 import type { PictureHeader } from './picture-header.ts';
 import type { SequenceHeader } from './sequence-header.ts';
 
 /** A frame in the store. */
 export interface Frame {
-  readonly slot: number;
+  slot: number;
+  readonly format: PictureFormat;
   pictureDistance: number;
   /** The structure of the field whose DistanceIndex is even. */
   readonly firstField: number;
