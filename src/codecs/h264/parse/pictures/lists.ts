@@ -3,6 +3,9 @@ import { B_SLICE, FRAME, type SliceHeader } from '../headers/slice-header.ts';
 import type { Frame, Reference } from './frame.ts';
 import { currentPicNum, findPicture, frameNumWrap } from './marking.ts';
 
+/** The order counts in use at one time differ by 16 bits at most (8.2.1). */
+const BEYOND_ANY_DISTANCE = 2 ** 24;
+
 /** A list of the length that the slice asks for. Null is "no reference picture". */
 export function buildList(
   frames: readonly Frame[],
@@ -31,7 +34,7 @@ function initialList(frames: readonly Frame[], header: SliceHeader, order: numbe
     if (!isB) return -frameNumWrap(frame, header.frameNum, sps);
     // The nearest comes first, and all on the list's own side come before those on the other.
     const onOwnSide = frame.order <= order === (list === 0);
-    return Math.abs(frame.order - order) + (onOwnSide ? 0 : 2 ** 33);
+    return Math.abs(frame.order - order) + (onOwnSide ? 0 : BEYOND_ANY_DISTANCE);
   };
   for (const frame of frames) {
     if (isUsable(frame.shortTerm, structure) && !(isB && frame.unordered))
