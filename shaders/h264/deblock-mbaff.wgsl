@@ -62,7 +62,7 @@ fn filterLine(x: u32, y: u32, component: u32, direction: u32, line: u32) {
       continue;
     }
     let sides = loadSides(plane, at, direction, component == 0u);
-    let result = filterSides(sides, filtering.strengths, filtering.thresholds, component == 0u);
+    let result = filterSides(sides, filtering.strengths, filtering.thresholds, component == 0u, true);
     storeSides(plane, at, direction, component == 0u, result);
   }
 }

@@ -1,77 +1,82 @@
 // One of the seven passes that deblock a frame or a field in place: an invocation for each line.
-// The argument names a direction, the last edge of each line or the others, and a set of lines.
-// docs/h264-plan.md shows why their order gives the standard's result.
+// It is built for each DIRECTION, to filter either the LAST_EDGE of a line or the ones before it, and the
+// argument names a set of lines. docs/h264-plan.md shows why the passes give the standard's result.
 
 // Where a luma line keeps the samples that its edge 3 changes and its edge 2 reads.
-fn keptSamples(index: u32, direction: u32, line: u32) -> Plane {
-  let words = 4u >> WORD_SHIFT;
-  return Plane(edgeWord(words * index, EDGE_KEPT + words * (4u * direction + line)), 0u, 4, 1);
+fn keptSamples(index: u32, line: u32) -> Plane {
+  return Plane(edgeWord((8u * index + 4u * DIRECTION + line) * (4u >> WORD_SHIFT), EDGE_KEPT), 0u, 4, 1);
 }
 
-fn filterLine(index: u32, component: u32, direction: u32, line: u32, lastEdge: bool) {
+// Luma's edges 2 and 3 each read a sample that the other changes.
+fn areEntangled(component: u32, strengths: u32) -> bool {
+  return component == 0u && (strengths & 0x0f00u) != 0u && (strengths & 0xf000u) != 0u;
+}
+
+fn filterLine(index: u32, component: u32, line: u32) {
   let isLuma = component == 0u;
-  let strengths = loadStrengths(index, component, direction, line);
-  let last = blocksAcross(component, direction) - 1u;
-  // Luma's edges 2 and 3 each read a sample that the other changes.
-  let entangled = isLuma && (strengths.x & 0x0f00u) != 0u && (strengths.x & 0xf000u) != 0u;
-  let lastMask = 15u << (4u * last);
-  let wanted = select(~lastMask, lastMask | select(0u, 0x0f00u, entangled), lastEdge);
-  var pending = (strengths.x | strengths.w) & wanted;
+  let strengths = loadStrengths(index, component, DIRECTION, line);
+  let entangled = areEntangled(component, strengths.x);
+  let last = 15u << (4u * blocksAcross(component, DIRECTION) - 4u);
+  // A nibble for each edge that is still to be done.
+  var pending = (strengths.x | strengths.w) & select(~last, last | select(0u, 0x0f00u, entangled), LAST_EDGE);
   if (pending == 0u) {
     return;
   }
   let mb = macroblockOf(planWord(planWord(PLAN_FILTERED) + index));
   let plane = targetPlane(mb, component);
-  var foreseen = vec4i(0);
-  for (var turn = 0u; turn < 3u && pending != 0u; turn++) {
+  let kept = keptSamples(index, line);
+  // What edge 2 or 3 reads in place of the picture's samples.
+  var substitute = vec4i(0);
+  if (!LAST_EDGE && entangled) {
+    substitute = loadQuad(kept, 0, 0);
+  }
+  loop {
     let edge = firstTrailingBit(pending) >> 2u;
-    pending &= ~(15u << (4u * edge));
-    let at = edgeStart(mb, component, direction, line, edge);
-    let stored = loadSides(plane, at, direction, isLuma);
+    pending &= 0xfff0u << (4u * edge);
+    let at = edgeStart(mb, component, DIRECTION, line, edge);
+    let stored = loadSides(plane, at, DIRECTION, isLuma);
     var sides = stored;
-    if (entangled && edge == 3u) {
-      sides.p[2] = foreseen;
-    }
-    if (entangled && edge == 2u && !lastEdge) {
-      sides.q[2] = loadQuad(keptSamples(index, direction, line), 0, 0);
-    }
+    sides.p[2] = select(sides.p[2], substitute, LAST_EDGE && entangled && edge == 3u);
+    sides.q[2] = select(sides.q[2], substitute, !LAST_EDGE && entangled && edge == 2u);
     let edgeStrengths = (strengths >> vec4u(4u * edge)) & vec4u(15u);
-    sides = filterSides(sides, edgeStrengths, loadThresholds(index, component, direction, edge), isLuma);
-    if (entangled && edge == 2u && lastEdge) {
+    sides = filterSides(sides, edgeStrengths, loadThresholds(index, component, DIRECTION, edge), isLuma, !LAST_EDGE);
+    if (LAST_EDGE && entangled && edge == 2u) {
       // Only q1 is wanted for now, and it does not depend on edges 0 and 1.
-      foreseen = sides.q[1];
-      storeQuad(keptSamples(index, direction, line), 0, 0, stored.q[2]);
-      continue;
+      substitute = sides.q[1];
+      storeQuad(kept, 0, 0, stored.q[2]);
+    } else {
+      sides.p[2] = select(stored.p[2], sides.p[2], !LAST_EDGE);
+      sides.q[2] = select(stored.q[2], sides.q[2], !LAST_EDGE && edge == 0u);
+      storeSides(plane, at, DIRECTION, isLuma, sides);
     }
-    if (edge != 0u) {
-      sides.p[2] = stored.p[2];
-      sides.q[2] = stored.q[2];
+    if (pending == 0u) {
+      break;
     }
-    storeSides(plane, at, direction, isLuma, sides);
   }
 }
 
 // The first and the number of a macroblock's lines in this pass.
-fn linesInPass(component: u32, direction: u32, lines: u32) -> vec2u {
-  let count = blocksAlong(component, direction);
-  return select(vec2u(0u, count - u32(lines == LINES_BUT_LAST)), vec2u(count - 1u, 1u), lines == LINES_LAST);
+fn linesInPass(component: u32) -> vec2u {
+  let count = blocksAlong(component, DIRECTION);
+  let allOrMost = vec2u(0u, count - u32(work.argument == LINES_BUT_LAST));
+  return select(allOrMost, vec2u(count - 1u, 1u), work.argument == LINES_LAST);
 }
 
 @compute @workgroup_size(GROUP_SIZE)
 fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) lane: u32) {
   let here = locate(workgroup);
-  let direction = here.argument & PASS_HORIZONTAL;
-  let lineSet = here.argument & (LINES_LAST | LINES_BUT_LAST);
-  let count = planWord(PLAN_FILTERED + 1u);
+  var macroblocks = vec2u(planWord(select(PLAN_FILTERED + 1u, PLAN_INNER_COUNT, LAST_EDGE)));
+  if (LAST_EDGE) {
+    macroblocks.x = planWord(PLAN_FINE_COUNT);
+  }
   // The workgroups of luma come first, then those of each chroma component.
-  let groups = (count + GROUP_SIZE - 1u) / GROUP_SIZE;
-  let lumaGroups = groups * linesInPass(0u, direction, lineSet).y;
-  let chromaGroups = groups * linesInPass(1u, direction, lineSet).y;
-  let component = u32(here.index >= lumaGroups) + u32(here.index >= lumaGroups + chromaGroups);
-  let group = here.index - select(lumaGroups + (component >> 1u) * chromaGroups, 0u, component == 0u);
-  let lines = linesInPass(component, direction, lineSet);
-  let item = group * GROUP_SIZE + lane;
-  if (here.valid && item < count * lines.y) {
-    filterLine(item / lines.y, component, direction, lines.x + item % lines.y, (here.argument & PASS_LAST_EDGE) != 0u);
+  let items = macroblocks * vec2u(linesInPass(0u).y, linesInPass(1u).y);
+  let groups = (items + GROUP_SIZE - 1u) / GROUP_SIZE;
+  let component = u32(here.index >= groups.x) + u32(here.index >= groups.x + groups.y);
+  let item = (here.index - select(groups.x + (component >> 1u) * groups.y, 0u, component == 0u)) * GROUP_SIZE + lane;
+  let lines = linesInPass(component);
+  if (here.valid && item < select(items.y, items.x, component == 0u)) {
+    let index = item / lines.y;
+    filterLine(index, component, lines.x + item - index * lines.y);
   }
 }

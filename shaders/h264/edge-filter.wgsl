@@ -66,7 +66,7 @@ fn weakSide(s: Block, delta: vec4i, mean: vec4i, bound: vec4i) -> Block {
 }
 
 // `thresholds` are from thresholdsBetween().
-fn filterSides(sides: Sides, strengths: vec4u, thresholds: vec4u, isLuma: bool) -> Sides {
+fn filterSides(sides: Sides, strengths: vec4u, thresholds: vec4u, isLuma: bool, mayBeStrong: bool) -> Sides {
   let p = sides.p;
   let q = sides.q;
   let alpha = vec4i((thresholds & vec4u(0xffu)) << vec4u(EXTRA_BITS));
@@ -86,7 +86,7 @@ fn filterSides(sides: Sides, strengths: vec4u, thresholds: vec4u, isLuma: bool) 
     weakSide(q, -delta, mean, select(vec4i(0), tc0, weak & smoothQ)),
   );
   let strong = filtered & !weak;
-  if (any(strong)) {
+  if (mayBeStrong && any(strong)) {
     let close = strong & (step < (alpha >> vec4u(2u)) + 2);
     result = Sides(strongSide(result.p, p, q, strong, close & smoothP), strongSide(result.q, q, p, strong, close & smoothQ));
   }

@@ -32,26 +32,35 @@ fn predict(mb: Macroblock, component: u32, place: vec2u, corner: vec2i) -> Block
   let lists = referenceLists(mb);
   let lumaPlace = select(place << vec2u(1u, CHROMA_SHIFT_Y), place, LUMA);
   let parts = select(1u, 2u << CHROMA_SHIFT_Y, !LUMA && shapeOf(mb) == SHAPE_4X4);
+  let first = blockAt(lumaPlace.x, lumaPlace.y);
+  var motion = motionOf(mb, first);
+  let refIdx = motion.refIdx;
+  let weights = weightsOf(mb, component, modes, lists, refIdx);
+  let firstList = u32(refIdx.x == NO_REFERENCE);
+  let listShift = u32(all(refIdx != vec2u(NO_REFERENCE)));
   var sums = Block();
-  var refIdx = vec2u(0u);
-  var weights = Weights();
-  for (var part = 0u; part < parts; part++) {
-    let motion = motionOf(mb, blockAt(lumaPlace.x, lumaPlace.y) + part);
-    if (part == 0u) {
-      refIdx = motion.refIdx;
-      weights = weightsOf(mb, component, modes, lists, refIdx);
+  // A turn for each list of each part.
+  var turn = 0u;
+  loop {
+    let part = turn >> listShift;
+    let second = (firstList | (turn & listShift)) != 0u;
+    if (!LUMA && part != 0u) {
+      motion = motionOf(mb, first + part);
     }
-    for (var list = u32(refIdx.x == NO_REFERENCE); list <= u32(refIdx.y != NO_REFERENCE); list++) {
-      let picture = referencePicture(mb, lists[list], refIdx[list]);
-      let block = interpolate(mb, component, corner, picture, motion.vectors[list], modes);
-      let upper = select(vec4i(0), vec4i(weights.factors[list]), inPart(part, parts, 0u));
-      let lower = select(vec4i(0), vec4i(weights.factors[list]), inPart(part, parts, 2u));
-      sums = Block(
-        sums[0] + upper * block[0],
-        sums[1] + upper * block[1],
-        sums[2] + lower * block[2],
-        sums[3] + lower * block[3],
-      );
+    let picture = referencePicture(mb, select(lists.x, lists.y, second), select(refIdx.x, refIdx.y, second));
+    let block = interpolate(mb, component, corner, picture, select(motion.vectors.x, motion.vectors.y, second), modes);
+    let factor = vec4i(select(weights.factors.x, weights.factors.y, second));
+    let upper = select(vec4i(0), factor, inPart(part, parts, 0u));
+    let lower = select(vec4i(0), factor, inPart(part, parts, 2u));
+    sums = Block(
+      sums[0] + upper * block[0],
+      sums[1] + upper * block[1],
+      sums[2] + lower * block[2],
+      sums[3] + lower * block[3],
+    );
+    turn++;
+    if (turn >= parts << listShift) {
+      break;
     }
   }
   return Block(

@@ -25,31 +25,34 @@ fn blockAfterEdge(direction: u32, line: u32, edge: u32) -> u32 {
   return select(blockAt(line, edge), blockAt(edge, line), direction == VERTICAL);
 }
 
+// A line's bits of `codedBlocks()`, each as the low bit of a nibble.
+fn codedInLine(coded: u32, direction: u32, line: u32) -> u32 {
+  let blocks = select(vec4u(0u, 2u, 8u, 10u), vec4u(0u, 1u, 4u, 5u), direction == VERTICAL);
+  return dot((vec4u(coded >> blockAfterEdge(direction, line, 0u)) >> blocks) & vec4u(1u), vec4u(1u, 0x10u, 0x100u, 0x1000u));
+}
+
 // The strengths that a line of an inter macroblock has for its coefficients and its motion.
 fn interStrengths(mb: Macroblock, other: Macroblock, direction: u32, line: u32) -> u32 {
-  let coded = codedBlocks(mb);
-  let shape = shapeOf(mb);
   let limit = select(4, 2, isField(mb));
   let before = blockAfterEdge(direction, line, 3u);
-  var codedP = codedBlocks(other) >> before;
   var p = vec4u(NO_PICTURE);
   if (!isIntra(other) && inFieldPair(mb) == inFieldPair(other)) {
     p = picturesAndVectors(other, before);
   }
-  var strengths = 0u;
-  for (var edge = 0u; edge < 4u; edge++) {
-    let block = blockAfterEdge(direction, line, edge);
-    var strength = 0u;
-    if ((edge & (3u >> shape)) == 0u) {
-      let q = picturesAndVectors(mb, block);
-      strength = u32(!movesAlike(p, q, limit) && !movesAlike(p, q.yxwz, limit));
-      p = q;
+  var moved = 0u;
+  var edge = 0u;
+  loop {
+    let q = picturesAndVectors(mb, blockAfterEdge(direction, line, edge));
+    moved |= u32(!movesAlike(p, q, limit) && !movesAlike(p, q.yxwz, limit)) << (4u * edge);
+    p = q;
+    edge += max(4u >> shapeOf(mb), 1u);
+    if (edge >= 4u) {
+      break;
     }
-    let codedQ = coded >> block;
-    strengths |= select(strength, 2u, ((codedP | codedQ) & 1u) != 0u) << (4u * edge);
-    codedP = codedQ;
   }
-  return strengths;
+  let codedAfter = codedInLine(codedBlocks(mb), direction, line);
+  let coded = (codedAfter | (codedAfter << 4u) | ((codedBlocks(other) >> before) & 1u)) & 0x1111u;
+  return (coded << 1u) | (moved & ~coded);
 }
 
 fn lineStrengths(mb: Macroblock, other: Macroblock, direction: u32, line: u32) -> u32 {

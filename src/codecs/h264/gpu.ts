@@ -30,25 +30,38 @@ const MBAFF_DIAGONALS = 16;
 // The words of a filtered macroblock's record in scratch: see edges.wgsl.
 const EDGE_STRENGTHS = 0;
 const EDGE_THRESHOLDS = 8;
+/** After the records come eight quads of samples for each of the PLAN_FINE_COUNT macroblocks. */
 const EDGE_KEPT = 17;
 
-// A pass of deblocking is vertical, over all of a macroblock's lines and all edges but the last, unless it has:
-const PASS_HORIZONTAL = 1;
-const PASS_LAST_EDGE = 2;
-const LINES_LAST = 4;
-const LINES_BUT_LAST = 8;
+// The lines of a macroblock that a pass of deblocking takes.
+const LINES_ALL = 0;
+const LINES_LAST = 1;
+const LINES_BUT_LAST = 2;
+
+interface DeblockingKernel {
+  name: string;
+  horizontal: boolean;
+  /** It filters each line's last edge; otherwise, the edges before that one. */
+  lastEdge: boolean;
+}
+
+const VERTICAL_HEAD = { name: 'deblock-vertical-head', horizontal: false, lastEdge: false };
+const VERTICAL_TAIL = { name: 'deblock-vertical-tail', horizontal: false, lastEdge: true };
+const HORIZONTAL_HEAD = { name: 'deblock-horizontal-head', horizontal: true, lastEdge: false };
+const HORIZONTAL_TAIL = { name: 'deblock-horizontal-tail', horizontal: true, lastEdge: true };
 
 const DEBLOCKING_PASSES = [
-  PASS_LAST_EDGE,
-  PASS_HORIZONTAL | PASS_LAST_EDGE | LINES_LAST,
-  LINES_LAST,
-  PASS_HORIZONTAL | LINES_LAST,
-  LINES_BUT_LAST,
-  PASS_HORIZONTAL | PASS_LAST_EDGE | LINES_BUT_LAST,
-  PASS_HORIZONTAL | LINES_BUT_LAST,
+  deblockingPass(VERTICAL_TAIL, LINES_ALL),
+  deblockingPass(HORIZONTAL_TAIL, LINES_LAST),
+  deblockingPass(VERTICAL_HEAD, LINES_LAST),
+  deblockingPass(HORIZONTAL_HEAD, LINES_LAST),
+  deblockingPass(VERTICAL_HEAD, LINES_BUT_LAST),
+  deblockingPass(HORIZONTAL_TAIL, LINES_BUT_LAST),
+  deblockingPass(HORIZONTAL_HEAD, LINES_BUT_LAST),
 ];
 
 const interParts = macroblock + motion + transform + residual + interpolation + weights + inter;
+const deblockParts = macroblock + edges + edgeFilter;
 
 const SOURCES = {
   still: macroblock + motion + still,
@@ -56,8 +69,14 @@ const SOURCES = {
   'inter-chroma': `const LUMA = false;\n${interParts}`,
   intra: macroblock + transform + residual + intra,
   strengths: macroblock + motion + edges + strengths,
+  'deblock-mbaff': deblockParts + deblockMbaff,
+  ...Object.fromEntries(
+    DEBLOCKING_PASSES.map(({ kernel: { name, horizontal, lastEdge } }) => [
+      name,
+      `const DIRECTION = u32(${horizontal});\nconst LAST_EDGE = ${lastEdge};\n${deblockParts}${deblock}`,
+    ]),
+  ),
 };
-const deblockParts = macroblock + edges + edgeFilter;
 
 const groups = (invocations: number) => Math.ceil(invocations / GROUP_SIZE);
 const movingCount = ({ plan }: Job) => plan.words[P.PLAN_MOVING + 1];
@@ -87,19 +106,21 @@ function scheduleIntra(batch: Batch): void {
   for (; level < levels; level++) batch.dispatch('intra', macroblocks, level);
 }
 
-function linesInPass(pass: number, lines: number): number {
-  if (pass & LINES_LAST) return 1;
-  return pass & LINES_BUT_LAST ? lines - 1 : lines;
+function deblockingPass(kernel: DeblockingKernel, lineSet: number) {
+  const taken = (lines: number) => (lineSet === LINES_LAST ? 1 : lineSet === LINES_ALL ? lines : lines - 1);
+  const workgroups = (job: Job) => {
+    const { words } = job.plan;
+    const luma = groups(words[kernel.lastEdge ? P.PLAN_FINE_COUNT : P.PLAN_FILTERED + 1] * taken(4));
+    const rows = chromaBlockRows(job);
+    if (rows === 0) return luma;
+    const count = words[kernel.lastEdge ? P.PLAN_INNER_COUNT : P.PLAN_FILTERED + 1];
+    return luma + 2 * groups(count * taken(kernel.horizontal ? 2 : rows));
+  };
+  return { kernel, lineSet, workgroups };
 }
 
 function scheduleDeblocking(batch: Batch): void {
-  let pass = 0;
-  const workgroups = (job: Job) => {
-    const rows = chromaBlockRows(job);
-    const chromaLines = rows === 0 ? 0 : linesInPass(pass, pass & PASS_HORIZONTAL ? 2 : rows);
-    return groups(filteredCount(job)) * (linesInPass(pass, 4) + 2 * chromaLines);
-  };
-  for (pass of DEBLOCKING_PASSES) batch.dispatch('deblock', workgroups, pass);
+  for (const { kernel, workgroups, lineSet } of DEBLOCKING_PASSES) batch.dispatch(kernel.name, workgroups, lineSet);
 }
 
 function scheduleMbaffDeblocking(batch: Batch): void {
@@ -113,10 +134,7 @@ function scheduleMbaffDeblocking(batch: Batch): void {
 export const kernels: KernelSet = {
   variant: ({ plan }) => Math.min(plan.words[P.PLAN_STRUCTURE], FIELD_VARIANT),
 
-  sources: (variant) =>
-    variant === P.STRUCTURE_MBAFF
-      ? { ...SOURCES, 'deblock-mbaff': deblockParts + deblockMbaff }
-      : { ...SOURCES, deblock: deblockParts + deblock },
+  sources: () => SOURCES,
 
   constants: (variant) => ({
     ...P,
@@ -131,8 +149,6 @@ export const kernels: KernelSet = {
     EDGE_STRENGTHS,
     EDGE_THRESHOLDS,
     EDGE_KEPT,
-    PASS_HORIZONTAL,
-    PASS_LAST_EDGE,
     LINES_LAST,
     LINES_BUT_LAST,
   }),
@@ -145,7 +161,8 @@ export const kernels: KernelSet = {
     betaTable: BETA,
   },
 
-  scratchWords: (job) => filteredCount(job) * (EDGE_KEPT + (job.format.bitDepth > 8 ? 16 : 8)),
+  scratchWords: (job) =>
+    EDGE_KEPT * filteredCount(job) + (job.format.bitDepth > 8 ? 16 : 8) * job.plan.words[P.PLAN_FINE_COUNT],
 
   schedule(batch, variant) {
     batch.dispatch('still', stillGroups);

@@ -22,7 +22,11 @@ export const PLAN_LEVELS = 8;
 export const PLAN_MOVING = 9;
 /** The same for the macroblocks that may have an edge to filter. In MBAFF, that is all of them or none. */
 export const PLAN_FILTERED = 11;
-export const PLAN_STILL_COUNT = 13;
+/** Outside MBAFF, how many at the start of that list may have an edge inside them. */
+export const PLAN_INNER_COUNT = 13;
+/** How many at the start of those may have a luma edge inside an 8×8 quadrant. */
+export const PLAN_FINE_COUNT = 14;
+export const PLAN_STILL_COUNT = 15;
 export const PLAN_MACROBLOCKS = 16;
 
 export const STRUCTURE_FRAME = 0;
