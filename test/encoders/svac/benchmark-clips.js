@@ -8,15 +8,15 @@ import { encodeFrames } from './scene-encoder.js';
 
 /** The rates and the key picture interval are those of the H.264 benchmark clips. */
 const CLIPS = {
-  '1080p': { width: 1920, height: 1080, frames: 50, keyInterval: 50, bitRate: 4e6, keyQIndex: 40, qIndex: 50 },
+  '1080p': { width: 1920, height: 1080, frames: 50, keyInterval: 50, bitRate: 4e6, keyQIndex: 50, qIndex: 118 },
   '4k': {
     width: 3840,
     height: 2160,
     frames: 20,
     keyInterval: 50,
     bitRate: 12e6,
-    keyQIndex: 70,
-    qIndex: 70,
+    keyQIndex: 110,
+    qIndex: 128,
     tileColumnsLog2: 1,
   },
 };
