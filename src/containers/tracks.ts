@@ -157,14 +157,20 @@ export class Tracks implements StreamSink, FrameListener {
     this.earlyAudio = [];
   }
 
+  /** Whether a stamp just inside a frame is its own. Muxers that cut packets anywhere mean it for the next frame. */
+  private isLateStamp(position: number, frame: Frame): boolean {
+    if (position >= frame.pictureStart || !this.framer.hasStartCodeAt(position)) return false;
+    // The zero before the first start code may be the last frame's padding, if the next frame has a stamp of its own.
+    const nextIsUnstamped = this.stamps.length === 1 && this.framer.position > frame.end + START_CODE_BYTES;
+    return position > frame.start || !nextIsUnstamped;
+  }
+
   /** A stamp is for the first frame that begins after it. Some cameras put it after the parameter sets instead. */
   private takeStamp(frame: Frame): Stamp | undefined {
     const { stamps } = this;
     let stamp: Stamp | undefined;
     while (stamps.length > 0 && stamps[0].position <= frame.position) stamp = stamps.shift()?.stamp;
-    // A packet cut in the middle of those sets is another matter: its stamp is for a later frame in it.
-    const inner = stamps[0]?.position;
-    if (!stamp && inner < frame.pictureStart && this.framer.hasStartCodeAt(inner)) stamp = stamps.shift()?.stamp;
+    if (!stamp && stamps.length > 0 && this.isLateStamp(stamps[0].position, frame)) stamp = stamps.shift()?.stamp;
     // The second field may have a stamp of its own.
     if (frame.lastPictureStart > frame.pictureStart) {
       while (stamps.length > 0 && stamps[0].position < frame.lastPictureStart) stamps.shift();

@@ -105,6 +105,11 @@ describe.each(['raw', 'ps', 'ts'])('NAL units in %s', (format) => {
     );
   });
 
+  test('padding after each frame, and short start codes', async () => {
+    const frames = camera.map((frame) => ({ ...frame, data: join(frame.data.subarray(1), 0) }));
+    await expectClean(mux(format, frames));
+  });
+
   test('a stray byte after the SPS', async () => {
     const frames = editUnits(camera, (units) => units.map((unit) => join(unit, typeOf(unit) === 7 && 0x2a)));
     await expectClean(mux(format, frames), frames);

@@ -7,7 +7,8 @@ import { mux } from './index.js';
 const folder = new URL('../../../fixtures/containers/', import.meta.url);
 const ffmpeg = (line) => execFileSync('ffmpeg', `-v error -y ${line}`.split(' '), { cwd: folder });
 
-const picture = (size, seconds) => `-f lavfi -i testsrc2=s=${size}:r=25:d=${seconds}`;
+// It scrolls, so that no two frames are alike.
+const picture = (size, seconds) => `-f lavfi -i testsrc2=s=${size}:r=25:d=${seconds},scroll=h=0.031`;
 const SOUND = '-f lavfi -i sine=r=8000:d=1.2 -c:a aac -b:a 8k';
 const X264 = '-c:v libx264 -crf 38 -threads 1 -g 10 -sc_threshold 0 -bsf:v filter_units=remove_types=6 -bitexact';
 const WITH_B = `${picture('64x48', 1.2)} ${SOUND} ${X264} -bf 2 -b_strategy 0`;
