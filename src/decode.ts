@@ -5,7 +5,7 @@ import { openMedia } from './containers/open.ts';
 import { acquireEngine, type Engine, type EngineOptions } from './engine/engine.ts';
 import type { Frame } from './engine/frame.ts';
 import type { Stream } from './engine/stream.ts';
-import { asWavewallError, WavewallError } from './errors.ts';
+import { WavewallError } from './errors.ts';
 import type { SecurityOptions } from './security.ts';
 
 /** Options that only SVAC streams heed. */
@@ -35,7 +35,7 @@ const PACKETS_AHEAD = 12;
 
 /**
  * Decodes a file, URL, bytes or stream, and yields its frames in display order. Close each frame when done with it.
- * Throws a `WavewallError` when the input is refused.
+ * Throws a `WavewallError` when the input is refused, and the reason of `options.signal` when that aborts.
  */
 export async function* decode(source: Source, options: DecodeOptions = {}): AsyncGenerator<Frame, void, void> {
   const engine = await acquireEngine(options);
@@ -109,7 +109,10 @@ class Reading {
     this.#media.close();
   }
 
-  readonly #abort = () => this.#end(asWavewallError(this.#options.signal?.reason, 'source-failed'));
+  readonly #abort = () => {
+    this.#end(this.#options.signal?.reason);
+    this.close();
+  };
 
   readonly #end = (failure?: unknown) => {
     if (!this.finished) this.failure = failure;
