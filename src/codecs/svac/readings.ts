@@ -18,7 +18,8 @@ export const CHROMA_MODE_FOLLOWS_FLAG = 1;
  * How many bits of an arithmetic-coded unit may be unread after its last element, the stop byte included. The camera
  * leaves 7 to 14 in parameter sets and 15 to 22 in tiles; get_left_ae_bits() describes 17 to 24.
  */
-export const MAX_PADDING_BITS = 32;
+export const MIN_UNREAD_BITS = 7;
+export const MAX_UNREAD_BITS = 24;
 
 // Confirmed for the square sizes from 16 to 64 only.
 

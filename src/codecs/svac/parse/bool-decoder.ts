@@ -1,5 +1,5 @@
 // The binary arithmetic decoder of 5.4.2.4.5.
-import { MAX_PADDING_BITS } from '../readings.ts';
+import { MAX_UNREAD_BITS, MIN_UNREAD_BITS } from '../readings.ts';
 import { damaged } from './syntax.ts';
 
 export class BoolDecoder {
@@ -83,8 +83,8 @@ export class BoolDecoder {
     return (this.end - this.position) * 8 + this.ahead;
   }
 
-  /** Whether no more than padding is left. */
+  /** Whether only padding and the stop byte are left. */
   get isAtEnd(): boolean {
-    return this.unreadBits >= 0 && this.unreadBits <= MAX_PADDING_BITS;
+    return this.unreadBits >= MIN_UNREAD_BITS && this.unreadBits <= MAX_UNREAD_BITS;
   }
 }

@@ -8,7 +8,7 @@ import { ENCRYPTION_IDC, isTile, NAL, nalUnitType } from '../metadata/nal-header
 import { MetadataReader } from '../metadata/reader.ts';
 import { PlanWriter } from '../planning/plan-writer.ts';
 import type { Stream } from './layer.ts';
-import { readSequence } from './sequence.ts';
+import { readSequence, type Sequence } from './sequence.ts';
 import { SequenceDecoder } from './sequence-decoder.ts';
 import { Slots } from './slots.ts';
 
@@ -21,6 +21,8 @@ const isPps = (type: number): boolean => type === NAL.pps || type === NAL.enhanc
 export class SvacParser implements Parser {
   private readonly stream: Stream;
   private readonly metadata = new MetadataReader();
+  private sequence: Sequence | null = null;
+  /** Made at the sequence's first picture, so that parameter sets alone allocate nothing. */
   private decoder: SequenceDecoder | null = null;
   private sequenceBytes = new Uint8Array(0);
   private rbsp = new Uint8Array(1 << 16);
@@ -53,7 +55,7 @@ export class SvacParser implements Parser {
     const type = nalUnitType(header);
     if (!(header & EDITION_2017)) {
       this.unitsOf2010++;
-      if (this.decoder) this.stream.sink.damage('an SVAC NAL unit has the header of the 2010 edition');
+      if (this.sequence) this.stream.sink.damage('an SVAC NAL unit has the header of the 2010 edition');
       else if (type === NAL.sps) throw refuse2010();
       return;
     }
@@ -74,10 +76,16 @@ export class SvacParser implements Parser {
     }
     const length = this.unescape(data, start + 1, end);
     if (type === NAL.sps) this.readSps(length);
-    else if (type === NAL.pps) this.decoder?.beginBaseLayer(this.rbsp, length, chunkId);
+    else if (type === NAL.pps) this.beginPicture(length, chunkId);
     else if (type === NAL.enhancementPps) this.decoder?.beginEnhancementLayer(this.rbsp, length);
     else if (!this.decoder?.started) this.earlyTiles++;
     else this.decoder.addTile(this.rbsp, length, type > NAL.idrTile, (header & NAL_REF_IDC) !== 0, chunkId);
+  }
+
+  private beginPicture(length: number, chunkId: number): void {
+    if (!this.sequence) return;
+    this.decoder ??= new SequenceDecoder(this.stream, this.sequence, this.metadata);
+    this.decoder.beginBaseLayer(this.rbsp, length, chunkId);
   }
 
   private unescape(data: Uint8Array, start: number, end: number): number {
@@ -90,13 +98,14 @@ export class SvacParser implements Parser {
 
   private readSps(length: number): void {
     const { sequenceBytes, rbsp } = this;
-    if (this.decoder && length === sequenceBytes.length && sequenceBytes.every((byte, at) => byte === rbsp[at])) return;
+    if (this.sequence && length === sequenceBytes.length && sequenceBytes.every((byte, at) => byte === rbsp[at]))
+      return;
     try {
-      const sequence = readSequence(new BitReader(rbsp, 0, length));
+      this.sequence = readSequence(new BitReader(rbsp, 0, length));
       this.decoder?.close();
-      this.decoder = new SequenceDecoder(this.stream, sequence, this.metadata);
+      this.decoder = null;
       this.sequenceBytes = rbsp.slice(0, length);
-      this.metadata.hrd = sequence.hrd;
+      this.metadata.hrd = this.sequence.hrd;
     } catch (error) {
       if (!isDamage(error)) throw error;
       this.stream.sink.damage(`an SVAC sequence parameter set is damaged: ${error.message}`);

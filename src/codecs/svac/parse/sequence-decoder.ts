@@ -13,7 +13,7 @@ const COLOUR: Colour = { primaries: 2, transfer: 2, matrix: 2, fullRange: false 
 
 interface AccessUnit {
   readonly chunkId: number;
-  /** Null when the base layer's header was lost. */
+  /** Null when the base layer's header was lost, or came before the first key picture. */
   readonly place: Place | null;
   readonly key: boolean;
   /** Whether the base layer is finished, and its slot then. */
@@ -52,7 +52,7 @@ export class SequenceDecoder {
   beginBaseLayer(rbsp: Uint8Array, length: number, chunkId: number): void {
     const header = this.readHeader(this.base, rbsp, length, null);
     if (!header) {
-      if (this.started) this.beginLostUnit(chunkId);
+      this.beginLostUnit(chunkId);
       return;
     }
     this.started = true;
@@ -173,7 +173,7 @@ export class SequenceDecoder {
     };
     // With reordering, nothing says when a picture with no header should be shown.
     if (unit.place) this.output.add(unit.place.poc, this.finishLayers(unit), info, sequence.lowDelay || unit.key);
-    else if (sequence.lowDelay) this.output.add(this.poc, shown.repeatLastPicture(), info, true);
+    else if (sequence.lowDelay && this.started) this.output.add(this.poc, shown.repeatLastPicture(), info, true);
   }
 
   /** Returns the slot to show, held once. */

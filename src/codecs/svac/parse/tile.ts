@@ -23,6 +23,7 @@ export class TileReader {
   private plans = true;
   private edgeSplitBin = EDGE_SPLIT_BIN;
   private metEdge = false;
+  private isEdgeSettled = false;
 
   constructor(picture: CodedPicture, writer: PlanWriter) {
     this.cursor = new Cursor(picture);
@@ -50,20 +51,21 @@ export class TileReader {
     header.tileArea(index, this.cursor.tile);
     this.plans = plans;
     this.metEdge = false;
-    const problem = this.attempt(bytes, start, end);
-    if (problem === null) return null;
+    let problem = this.attempt(bytes, start, end);
     // Only a whole intra tile is long enough for its end to tell the two readings of an edge apart.
-    if (this.metEdge && !header.inter && !header.sequence.wppEnable && bytes[end - 1] === STOP_BYTE) {
+    const isTelling = this.metEdge && !header.inter && !header.sequence.wppEnable && bytes[end - 1] === STOP_BYTE;
+    if (isTelling && problem !== null && !this.isEdgeSettled) {
       this.edgeSplitBin ^= 1;
-      if (this.attempt(bytes, start, end) === null) return null;
-      this.edgeSplitBin ^= 1;
+      if (this.attempt(bytes, start, end) === null) problem = null;
+      else this.edgeSplitBin ^= 1;
     }
-    picture.blocks.clear(this.cursor.tile);
+    if (problem === null) this.isEdgeSettled ||= isTelling;
+    else picture.blocks.clear(this.cursor.tile);
     return problem;
   }
 
   private attempt(bytes: Uint8Array, start: number, end: number): string | null {
-    const { tile, header } = this.cursor;
+    const { tile, header, tools } = this.cursor;
     if (this.plans) this.writer.beginTile(tile.left * 8, tile.top * 8, tile.right * 8, tile.bottom * 8);
     this.lostColumn = tile.left;
     this.lostRow = tile.top;
@@ -75,6 +77,7 @@ export class TileReader {
     } catch (error) {
       if (!isDamage(error)) throw error;
       if (this.plans) this.writer.rollBack();
+      this.cursor.tools = tools;
       return error.message;
     }
   }
@@ -95,6 +98,7 @@ export class TileReader {
       this.readRows(bytes, first, Math.min(at + 1, end), row, row + size, at > end);
       this.keepUpTo(tile.left, row + size);
     }
+    if (end - at > 1) throw damaged('data follows its last row');
   }
 
   /**
