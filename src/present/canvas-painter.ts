@@ -5,7 +5,7 @@ import { HostPicture } from '../engine/stored-picture.ts';
 import { Conversion, type Rendition, usablePrevious, WHOLE } from './conversion.ts';
 import { convertToRgba } from './convert.ts';
 import { convertWithGl } from './gl-converter.ts';
-import { type Contents, contentsOf, type PixelLayer, renditionOf, snapped, type Tile, TileCache } from './layers.ts';
+import { type Contents, contentsOf, type Layer, renditionOf, snapped, type Tile, TileCache } from './layers.ts';
 
 interface CanvasTile extends Tile {
   readonly context: CanvasRenderingContext2D;
@@ -46,7 +46,7 @@ export class CanvasPainter {
     this.#context = context;
   }
 
-  draw(all: readonly PixelLayer[]): void {
+  draw(all: readonly Layer[]): void {
     const context = this.#context;
     const layers = all.filter(({ destination }) => destination.width >= 1 && destination.height >= 1);
     const ours = layers.filter((layer) => 'frame' in layer).filter((layer) => isOnHost(layer.frame));

@@ -6,7 +6,7 @@ import type { Gpu } from '../engine/gpu/gpu.ts';
 import { WavewallError } from '../errors.ts';
 import { type Rendition, WHOLE } from './conversion.ts';
 import { createImageTexture, GpuConverter, isOn } from './gpu-converter.ts';
-import { type Contents, contentsOf, type PixelLayer, renditionOf, snapped, type Tile, TileCache } from './layers.ts';
+import { type Contents, contentsOf, type Layer, renditionOf, snapped, type Tile, TileCache } from './layers.ts';
 
 interface GpuTile extends Tile {
   readonly texture: GPUTexture;
@@ -57,7 +57,7 @@ export class GpuPainter {
     });
   }
 
-  draw(layers: readonly PixelLayer[]): void {
+  draw(layers: readonly Layer[]): void {
     const { width, height } = this.#context.canvas;
     if (this.gpu.fault || width === 0 || height === 0) return;
     const quads = layers.map((layer) => this.#quadOf(layer)).filter((quad) => quad !== undefined);
@@ -87,7 +87,7 @@ export class GpuPainter {
   }
 
   /** Undefined for what cannot be drawn: an empty layer, a closed frame, or a frame of a lost device. */
-  #quadOf(layer: PixelLayer): Quad | undefined {
+  #quadOf(layer: Layer): Quad | undefined {
     const destination = snapped(layer.destination);
     const whole = (subject: object, version: number, width: number, height: number, source = WHOLE) =>
       this.#fits(width, height)

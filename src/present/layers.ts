@@ -21,29 +21,7 @@ export interface ImageLayer {
   destination: Rect;
 }
 
-export interface FillLayer {
-  /** Red, green, blue and opacity, from 0 to 1. Pass the same array each time. */
-  fill: readonly number[];
-  destination: Rect;
-}
-
-export type Layer = FrameLayer | ImageLayer | FillLayer;
-export type PixelLayer = FrameLayer | ImageLayer;
-
-const swatches = new WeakMap<readonly number[], HTMLCanvasElement>();
-
-/** A fill is drawn as an image of one pixel. */
-export function asPixelLayer(layer: Layer): PixelLayer {
-  if (!('fill' in layer)) return layer;
-  let image = swatches.get(layer.fill);
-  if (!image) {
-    image = Object.assign(document.createElement('canvas'), { width: 1, height: 1 });
-    const pixel = Uint8ClampedArray.from(layer.fill, (part) => part * 255);
-    image.getContext('2d')?.putImageData(new ImageData(pixel, 1, 1), 0, 0);
-    swatches.set(layer.fill, image);
-  }
-  return { image, version: 0, destination: layer.destination };
-}
+export type Layer = FrameLayer | ImageLayer;
 
 export function snapped({ x, y, width, height }: Rect): Rect {
   const left = Math.round(x);

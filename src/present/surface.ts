@@ -6,7 +6,7 @@ import { HostPicture } from '../engine/stored-picture.ts';
 import { WavewallError } from '../errors.ts';
 import { CanvasPainter, createContext } from './canvas-painter.ts';
 import { GpuPainter } from './gpu-painter.ts';
-import { asPixelLayer, type Layer } from './layers.ts';
+import type { Layer } from './layers.ts';
 
 export type { Layer } from './layers.ts';
 
@@ -31,13 +31,13 @@ export class Surface {
   draw(layers: readonly Layer[]): void {
     this.#choosePainter();
     if (this.#cover) this.#alignCover(this.#cover);
-    this.#painter?.draw(layers.map(asPixelLayer));
+    this.#painter?.draw(layers);
   }
 
   /** The layers as a PNG. */
   async snapshot(layers: readonly Layer[], width: number, height: number): Promise<Blob> {
     const onHost = await Promise.all(
-      layers.map(asPixelLayer).map(async (layer) => {
+      layers.map(async (layer) => {
         if ('image' in layer) return layer;
         const [frame, previous] = await Promise.all([
           copyToHost(layer.frame),
