@@ -1,6 +1,7 @@
 // What a file holds. It is parsed to the end, and no picture is reconstructed.
 import type { CodecName, FrameInfo, Parser, StreamInfo } from '../codecs/codec.ts';
 import { CODECS } from '../codecs/registry.ts';
+import { MetadataReader } from '../codecs/svac/metadata/reader.ts';
 import type { AudioPacket, Media, VideoPacket } from '../containers/media.ts';
 import { openMedia } from '../containers/open.ts';
 import { RecordingSink } from '../engine/workers/recording-sink.ts';
@@ -39,6 +40,8 @@ class Survey {
   readonly #damagedSlots = new Set<number>();
   readonly #hiddenChunks = new Set<number>();
   #lastMetadata: Record<string, string> = {};
+  readonly #soundReader = new MetadataReader();
+  #lastSound = '';
   #size = '';
   #open: { codec: CodecName; parser: Parser; gate: SecurityGate | undefined } | undefined;
   #chunks = 0;
@@ -64,6 +67,16 @@ class Survey {
     const { data } = (await this.#open.gate?.pass(packet.data)) ?? packet;
     this.#open.parser.push(data, this.#chunks);
     this.#readSteps();
+  }
+
+  addSound({ codec, sampleRate, channels, data }: AudioPacket): void {
+    this.report.audio ??= { codec, sampleRate, channels };
+    if (codec !== 'svac') return;
+    this.#soundReader.readSound(data);
+    const sound = this.#soundReader.take()?.sound;
+    const text = JSON.stringify(sound);
+    if (sound && text !== this.#lastSound) this.report.metadata.push({ frame: this.tally.frames, sound });
+    this.#lastSound = text;
   }
 
   finish(): void {
@@ -119,8 +132,7 @@ async function surveyOf(media: Media, security: SecurityOptions | undefined): Pr
   let last = 0;
   for (let count = 0, packet = await media.read(); packet; packet = await media.read()) {
     if (packet.kind === 'damage') survey.tally.note(packet.message);
-    else if (packet.kind === 'audio')
-      report.audio ??= { codec: packet.codec, sampleRate: packet.sampleRate, channels: packet.channels };
+    else if (packet.kind === 'audio') survey.addSound(packet);
     else {
       await survey.add(packet, security);
       last = Math.max(last, packet.timestamp ?? packet.decodeTime);
