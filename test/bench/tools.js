@@ -1,0 +1,66 @@
+// How the benchmark takes its figures: in turns, as medians.
+import { spawn, spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { bundleScript, commandFor } from '../../scripts/launch.js';
+import { timePass } from '../../src/cli/bench.ts';
+import { median } from '../../src/engine/measure.ts';
+import { testEngine } from '../support/decode.js';
+
+const WARM_UP_ROUNDS = 3;
+let childEntry;
+
+/** Runs each contender once a round, so that a busy moment hits them alike. Returns each one's median. */
+export async function inTurns(rounds, contenders) {
+  const times = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
+  for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
+    for (const [name, measure] of Object.entries(contenders)) {
+      const time = await measure();
+      if (round >= 0 && time !== undefined) times[name].push(time);
+    }
+  }
+  return Object.fromEntries(
+    Object.entries(times).map(([name, each]) => [name, each.length > 0 ? median(each) : undefined]),
+  );
+}
+
+export async function dryPass(path, options = {}) {
+  const engine = await testEngine({ engine: 'gpu', workers: options.workers ?? 1 });
+  await engine.gpu.store.trim();
+  return timePass(path, engine, { streams: 1, mode: 'dry', ...options });
+}
+
+export const perFrame = (name) => (pass) => pass[name] / pass.frames;
+export const hostMs = (path) => dryPass(path).then(perFrame('cpuMs'));
+
+async function childCommand(args, runtime) {
+  childEntry ??= await bundleScript(join(import.meta.dirname, 'child.js'));
+  return commandFor(childEntry, args, runtime);
+}
+
+/** The whole pipeline under Deno, kernels and all. */
+export async function openPipeline(path) {
+  const [program, args, env] = await childCommand(['pipeline', path], { deno: true });
+  const child = spawn(program, args, { env, stdio: ['pipe', 'pipe', 'inherit'] });
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  return {
+    async pass() {
+      child.stdin.write('\n');
+      return JSON.parse((await lines.next()).value);
+    },
+    close: () => child.stdin.end(),
+  };
+}
+
+/** Bytes allocated on the JavaScript heaps of all threads for each frame that a long run has beyond a short one. */
+export async function garbagePerFrame(path, shortPasses, longPasses) {
+  const run = async (passes) => {
+    const flags = ['--trace-gc-nvp', '--max-semi-space-size=1'];
+    const [program, args, env] = await childCommand(['garbage', path, String(passes)], { flags });
+    const { stdout } = spawnSync(program, args, { env, encoding: 'utf8', maxBuffer: 2 ** 28 });
+    const bytes = [...stdout.matchAll(/ allocated=(\d+)/g)].reduce((sum, match) => sum + Number(match[1]), 0);
+    return { bytes, frames: Number(stdout.match(/"frames":(\d+)/)[1]) };
+  };
+  const [short, long] = [await run(shortPasses), await run(longPasses)];
+  return (long.bytes - short.bytes) / (long.frames - short.frames);
+}
