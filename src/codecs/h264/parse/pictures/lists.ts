@@ -1,4 +1,5 @@
 // Reference picture lists (8.2.4).
+import { SLOT_COUNT } from '../../../codec.ts';
 import { B_SLICE, FRAME, type SliceHeader } from '../headers/slice-header.ts';
 import type { Frame, Reference } from './frame.ts';
 import { currentPicNum, findPicture, frameNumWrap } from './marking.ts';
@@ -6,79 +7,79 @@ import { currentPicNum, findPicture, frameNumWrap } from './marking.ts';
 /** The order counts in use at one time differ by 16 bits at most (8.2.1). */
 const BEYOND_ANY_DISTANCE = 2 ** 24;
 
-/** A list of the length that the slice asks for. Null is "no reference picture". */
-export function buildList(
-  frames: readonly Frame[],
-  header: SliceHeader,
-  order: number,
-  list: number,
-): (Reference | null)[] {
-  const initial = initialList(frames, header, order, list);
-  if (list === 1 && initial.length > 1) {
-    const other = initialList(frames, header, order, 0);
-    if (initial.every((entry, index) => entry === other[index])) initial.splice(0, 2, initial[1], initial[0]);
+type Marking = 'shortTerm' | 'longTerm';
+
+/** Every slice needs its lists, so the arrays in which they are sorted are kept, each with a count of what is in use. */
+export class ListBuilder {
+  private readonly frames: readonly Frame[];
+  private readonly sorted: Frame[] = [];
+  private readonly ranks = new Int32Array(SLOT_COUNT);
+  private readonly initial: Reference[][] = [[], []];
+  private initialLength = 0;
+
+  constructor(frames: readonly Frame[]) {
+    this.frames = frames;
   }
-  const entries: (Reference | null)[] = [];
-  for (let index = 0; index < header.numRefIdxActive[list]; index++) entries.push(initial[index] ?? null);
-  modify(entries, frames, header, list);
-  return entries;
-}
 
-function initialList(frames: readonly Frame[], header: SliceHeader, order: number, list: number): Reference[] {
-  const { structure } = header;
-  const { sps } = header.parameters;
-  const isB = header.sliceType === B_SLICE;
-  const shortTerm: Frame[] = [];
-  const longTerm: Frame[] = [];
-  const shortTermRank = (frame: Frame) => {
-    if (!isB) return -frameNumWrap(frame, header.frameNum, sps);
-    // The nearest comes first, and all on the list's own side come before those on the other.
-    const onOwnSide = frame.order <= order === (list === 0);
-    return Math.abs(frame.order - order) + (onOwnSide ? 0 : BEYOND_ANY_DISTANCE);
-  };
-  for (const frame of frames) {
-    if (isUsable(frame.shortTerm, structure) && !(isB && frame.unordered))
-      insertByRank(shortTerm, frame, shortTermRank);
-    if (isUsable(frame.longTerm, structure)) insertByRank(longTerm, frame, longTermRank);
+  /** A list of the length that the slice asks for, list 0 first. Null is "no reference picture". */
+  build(header: SliceHeader, order: number, list: number): (Reference | null)[] {
+    const initial = this.initial[list];
+    this.initialLength = 0;
+    this.append(initial, this.sort(header, order, list, 'shortTerm'), header.structure, 'shortTerm');
+    this.append(initial, this.sort(header, order, list, 'longTerm'), header.structure, 'longTerm');
+    const swapped = list === 1 && this.initialLength > 1 && this.initialListsAreEqual();
+    const entries = new Array<Reference | null>(header.numRefIdxActive[list]);
+    for (let index = 0; index < entries.length; index++) {
+      entries[index] = index < this.initialLength ? initial[swapped && index < 2 ? 1 - index : index] : null;
+    }
+    if (header.modifications[list].length > 0) modify(entries, this.frames, header, list);
+    return entries;
   }
-  const entries: Reference[] = [];
-  appendPictures(entries, shortTerm, structure, 'shortTerm');
-  appendPictures(entries, longTerm, structure, 'longTerm');
-  return entries;
-}
 
-function longTermRank(frame: Frame): number {
-  return frame.longTermFrameIdx;
-}
-
-function isUsable(markedFields: number, structure: number): boolean {
-  return structure === FRAME ? markedFields === FRAME : markedFields !== 0;
-}
-
-function insertByRank(sorted: Frame[], frame: Frame, rank: (frame: Frame) => number): void {
-  let at = sorted.length;
-  for (; at > 0 && rank(sorted[at - 1]) > rank(frame); at--) sorted[at] = sorted[at - 1];
-  sorted[at] = frame;
-}
-
-/** Fields alternate in parity, starting with the current one's, until one parity runs out (8.2.4.2.5). */
-function appendPictures(
-  entries: Reference[],
-  frames: readonly Frame[],
-  structure: number,
-  marking: 'shortTerm' | 'longTerm',
-): void {
-  if (structure === FRAME) {
-    for (const frame of frames) entries.push(frame.view(FRAME));
-    return;
+  private initialListsAreEqual(): boolean {
+    let index = 0;
+    while (index < this.initialLength && this.initial[0][index] === this.initial[1][index]) index++;
+    return index === this.initialLength;
   }
-  const opposite = structure ^ FRAME;
-  for (let same = 0, other = 0; same < frames.length || other < frames.length; same++, other++) {
-    while (same < frames.length && (frames[same][marking] & structure) === 0) same++;
-    if (same < frames.length) entries.push(frames[same].view(structure));
-    while (other < frames.length && (frames[other][marking] & opposite) === 0) other++;
-    if (other < frames.length) entries.push(frames[other].view(opposite));
+
+  /** Puts the frames with this marking in `sorted`, and returns their count. */
+  private sort(header: SliceHeader, order: number, list: number, marking: Marking): number {
+    const { frames, sorted, ranks } = this;
+    let count = 0;
+    for (let index = 0; index < frames.length; index++) {
+      const frame = frames[index];
+      if (header.structure === FRAME ? frame[marking] !== FRAME : frame[marking] === 0) continue;
+      if (frame.unordered && header.sliceType === B_SLICE) continue;
+      const rank = marking === 'longTerm' ? frame.longTermFrameIdx : shortTermRank(frame, header, order, list);
+      let at = count++;
+      for (; at > 0 && ranks[at - 1] > rank; at--) {
+        sorted[at] = sorted[at - 1];
+        ranks[at] = ranks[at - 1];
+      }
+      sorted[at] = frame;
+      ranks[at] = rank;
+    }
+    return count;
   }
+
+  /** Fields alternate in parity, starting with the current one's, until one parity runs out (8.2.4.2.5). */
+  private append(initial: Reference[], count: number, structure: number, marking: Marking): void {
+    const { sorted } = this;
+    const opposite = structure ^ FRAME;
+    for (let same = 0, other = 0; same < count || other < count; same++, other++) {
+      while (same < count && (sorted[same][marking] & structure) === 0) same++;
+      if (same < count) initial[this.initialLength++] = sorted[same].view(structure);
+      while (other < count && (sorted[other][marking] & opposite) === 0) other++;
+      if (other < count) initial[this.initialLength++] = sorted[other].view(opposite);
+    }
+  }
+}
+
+function shortTermRank(frame: Frame, header: SliceHeader, order: number, list: number): number {
+  if (header.sliceType !== B_SLICE) return 0 - frameNumWrap(frame, header.frameNum, header.parameters.sps);
+  // The nearest comes first, and all on the list's own side come before those on the other.
+  const onOwnSide = frame.order <= order === (list === 0);
+  return Math.abs(frame.order - order) + (onOwnSide ? 0 : BEYOND_ANY_DISTANCE);
 }
 
 /** 8.2.4.3. */

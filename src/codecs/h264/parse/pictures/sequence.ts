@@ -8,7 +8,7 @@ import { type CodedPicture, isIntra, type Slice, type UnitBuffers } from './code
 import { describeFrame, describeStream } from './description.ts';
 import type { Frame } from './frame.ts';
 import { FrameStore } from './frame-store.ts';
-import { buildList } from './lists.ts';
+import { ListBuilder } from './lists.ts';
 import { markPicture, slideWindow, unmarkAll } from './marking.ts';
 import { OrderCounter } from './order-count.ts';
 import { OutputOrder } from './output-order.ts';
@@ -24,6 +24,7 @@ export class Sequence {
   private readonly report: (message: string) => void;
   private readonly buffers: UnitBuffers;
   private readonly store: FrameStore;
+  private readonly lists: ListBuilder;
   private readonly reconstructor: Reconstructor;
   private readonly counter = new OrderCounter();
   private readonly output = new OutputOrder((frame) => this.show(frame));
@@ -42,6 +43,7 @@ export class Sequence {
     this.report = report;
     this.buffers = buffers;
     this.store = new FrameStore(sink, buffers);
+    this.lists = new ListBuilder(this.store.frames);
     this.reconstructor = new Reconstructor(sink, options, this.store, buffers);
   }
 
@@ -166,7 +168,7 @@ export class Sequence {
   private buildLists(slice: Slice, frame: Frame): void {
     const { header } = slice;
     for (let list = 0; list < 2 && header.numRefIdxActive[list] > 0; list++) {
-      const entries = buildList(this.store.frames, header, frame.view(header.structure).order, list);
+      const entries = this.lists.build(header, frame.view(header.structure).order, list);
       const nearest = entries.find(Boolean) ?? this.lastResort(header).view(header.structure);
       slice.lists[list] = entries.map((entry, index) => {
         if (!entry) slice.missing[list] |= 1 << index;
