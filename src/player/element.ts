@@ -242,7 +242,7 @@ export class PlayerElement extends Base {
     if (player !== this.#player) return;
     const { type } = event;
     if (type === 'loadedmetadata' && player.live) void player.play();
-    if (type === 'statechange' || type === 'timeupdate') this.#announce(player);
+    if (type.endsWith('change') || type === 'timeupdate') this.#announce(player);
     this.dispatchEvent(
       event instanceof CustomEvent ? new CustomEvent(type, { detail: event.detail }) : new Event(type),
     );

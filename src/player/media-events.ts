@@ -55,7 +55,9 @@ export class MediaEvents {
       for (const waiters of Object.values(this.#waiters)) {
         for (const waiter of waiters.splice(0)) waiter.reject(playback.error);
       }
-    } else if (event === 'state') {
+    } else if (event === 'signature') {
+      emit(target, 'signaturechange');
+    } else {
       this.#changeState(playback);
     }
   }

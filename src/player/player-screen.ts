@@ -42,7 +42,7 @@ export class PlayerScreen implements Performer {
     const { playback, stage, view, governor } = this;
     view.cell = { x: 0, y: 0, width: stage.size.width, height: stage.size.height };
     if (playback) {
-      if (playback.mayThin && playback.visible) governor.review([playback], now);
+      if (playback.mayThin && playback.busy) governor.review([playback], now);
       playback.level = governor.levelOf(playback);
       if (playback.picture) stage.size.suggest(playback.picture.displayWidth, playback.picture.displayHeight);
     }
@@ -52,6 +52,10 @@ export class PlayerScreen implements Performer {
       notice: speaks ? noticeOf(playback.state, playback.error, stage.strings) : undefined,
     });
     this.#recaptioned ||= changed;
+  }
+
+  loseDevice(): void {
+    this.playback?.loseDevice();
   }
 
   compose(force: boolean): Layer[] | undefined {

@@ -32,13 +32,14 @@ export const PLAYER_EVENTS = [
   'resize',
   'error',
   'statechange',
+  'signaturechange',
   'frame',
   'damage',
 ] as const;
 
 /**
- * The events of `<video>`, and three more: `statechange`, `frame` (a new picture is on screen) and `damage` (whose
- * `detail` says what was lost).
+ * The events of `<video>`, and four more: `statechange`, `signaturechange`, `frame` (a new picture is on screen) and
+ * `damage` (whose `detail` says what was lost).
  */
 export type PlayerEventMap = Record<Exclude<(typeof PLAYER_EVENTS)[number], 'error' | 'damage'>, Event> & {
   error: CustomEvent<WavewallError>;

@@ -128,6 +128,7 @@ export class Wall extends Emitter<WallEventMap> {
         return;
       }
       board.stage.invalidate();
+      if (event === 'signature') emit(tile, 'signaturechange');
       if (event === 'state' || event === 'error') {
         const name = event === 'state' ? 'statechange' : event;
         emit(tile, name, event === 'error' ? tile.error : undefined);

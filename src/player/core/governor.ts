@@ -96,8 +96,9 @@ export class Governor {
       if (now - this.#lastOverload >= 2 * CALM_MS) this.#shedsNonReference = false;
       return;
     }
-    const due = thinned.filter((load) => now >= this.#account(load).heldUntil);
-    for (const load of due.sort((a, b) => b.importance - a.importance).slice(0, Math.ceil(due.length / 8))) {
+    const highest = Math.max(...thinned.map((load) => load.importance));
+    const due = thinned.filter((load) => load.importance === highest && now >= this.#account(load).heldUntil);
+    for (const load of due.slice(0, Math.ceil(due.length / 8))) {
       Object.assign(this.#account(load), { keysOnly: false, smoothedLag: 0, restoredAt: now });
       this.#lastOverload = now;
     }

@@ -42,6 +42,8 @@ export class Pipeline {
   codec: VideoPacket['codec'] | undefined;
   profile: string | undefined;
   sourceEnded = false;
+  /** The stream has pictures that no other refers to. */
+  hasDisposable = false;
   readonly #owner: PipelineOwner;
   #pumping = false;
 
@@ -145,6 +147,7 @@ export class Pipeline {
       this.#owner.onDamage(packet.message);
     } else {
       this.codec = packet.codec;
+      this.hasDisposable ||= packet.disposable;
       this.meter.packet(packet);
       this.intake.add(packet, performance.now());
       this.#owner.onVideo(packet);

@@ -31,6 +31,8 @@ interface Move {
   asked: boolean;
 }
 
+const QUIET_MOVE: Move = { to: 'time', snap: false, asked: false };
+
 export class Playback implements Load {
   readonly pipeline: Pipeline;
   readonly annotations = new Annotations();
@@ -116,6 +118,11 @@ export class Playback implements Load {
     return this.live ? Infinity : (this.#exactDuration ?? this.pipeline.feed.media?.duration);
   }
 
+  /** It is past its start, which is slow while kernels compile, and is taking the decoder's time. */
+  get busy(): boolean {
+    return this.picture !== undefined && this.#link === 'up' && !this.ended && this.shedding !== 'hidden';
+  }
+
   get mayThin(): boolean {
     return this.live || (!this.paused && !this.#move && (this.keepsTime || this.rate > 1));
   }
@@ -123,9 +130,10 @@ export class Playback implements Load {
   get shedding(): Shedding {
     if (!this.visible && !this.seeking) return 'hidden';
     if (this.live && this.paused && this.picture) return 'hidden';
+    if (!this.mayThin || this.#link !== 'up' || this.ended) return 'none';
     // A signature covers every picture, so leaving one out would look like tampering.
-    if (!this.mayThin || (this.level === 'non-reference' && this.#verifies)) return 'none';
-    return this.level;
+    const hasSpare = this.pipeline.hasDisposable && !this.#verifies;
+    return this.level === 'non-reference' && !hasSpare ? 'none' : this.level;
   }
 
   /** Seconds from a live picture's arrival to now. */
@@ -185,6 +193,14 @@ export class Playback implements Load {
     this.signature = signature;
     this.#settleState(now);
     speaker.update(this.time, this.state === 'playing' && this.#speed === 1);
+  }
+
+  /** A decoder at rest is not interrupted, but its picture on screen is lost all the same. */
+  loseDevice(): void {
+    if (!this.picture || this.pipeline.decoding.usesWebCodecs) return;
+    this.pipeline.reel.clear();
+    this.#interrupts ||= 1;
+    if (this.#link === 'up') this.#recover();
   }
 
   close(): void {
@@ -261,7 +277,7 @@ export class Playback implements Load {
   #keepContinuous(): void {
     const { intake, feed } = this.pipeline;
     if (this.mayThin || this.#move || !feed.seekable || this.shedding === 'hidden') return;
-    if (intake.skippedUpTo > this.time + ROUNDING) this.#moveTo(this.time, { to: 'time', snap: false, asked: false });
+    if (intake.skippedUpTo > this.time + ROUNDING) this.#moveTo(this.time, QUIET_MOVE);
   }
 
   #checkEnd(hidden: boolean): void {
@@ -272,7 +288,7 @@ export class Playback implements Load {
     if (finished && !reel.current) {
       this.pipeline.fail(new WavewallError('damaged', 'the source ended before a picture could be decoded'));
     } else if (this.time >= end) {
-      if (this.loop && feed.seekable && !this.paused) this.#moveTo(0, { to: 'time', snap: false, asked: false });
+      if (this.loop && feed.seekable && !this.paused) this.#moveTo(0, QUIET_MOVE);
       else this.ended = true;
     }
   }
@@ -290,8 +306,8 @@ export class Playback implements Load {
     if (this.#link === 'retrying') return !this.error || this.error.code === 'source-failed' ? 'reconnecting' : 'error';
     if (this.ended) return 'ended';
     const shows = this.shedding !== 'hidden';
-    if (this.#link === 'opening' || (shows && !this.picture)) return 'connecting';
     if (shows && this.#interrupts > 0) return 'recovering';
+    if (this.#link === 'opening' || (shows && !this.picture)) return 'connecting';
     if (this.seeking) return 'seeking';
     if (this.paused) return 'paused';
     const kind = !this.live ? 'recording' : this.pipeline.container === 'hls' ? 'hls' : 'live';
@@ -305,7 +321,7 @@ export class Playback implements Load {
     this.#fedAt = performance.now();
     const maxDelay = this.#options.maxDelay ?? (media.container === 'hls' ? 10 : 0.15);
     this.#liveClock = this.live ? new LiveClock(maxDelay * 1e6) : undefined;
-    this.#move ??= { to: 'time', snap: false, asked: false };
+    this.#move ??= QUIET_MOVE;
     if (!this.live && this.time > 0 && this.pipeline.feed.seekable) this.pipeline.seek(this.time + ROUNDING);
     this.#notify('open');
   }
@@ -348,14 +364,19 @@ export class Playback implements Load {
   }
 
   #onInterrupt(error: WavewallError): void {
+    this.pipeline.reel.cut();
     if (++this.#interrupts > MAX_FRUITLESS_INTERRUPTS) {
       this.#interrupts = 0;
       this.pipeline.fail(error);
-    } else if (this.pipeline.feed.seekable) {
-      this.#moveTo(this.time, this.#move ?? { to: 'time', snap: false, asked: false });
     } else {
-      this.pipeline.reel.cut();
+      this.#recover();
     }
+  }
+
+  /** A recording goes back for the exact picture. Anything else resumes at its next key frame. */
+  #recover(): void {
+    if (this.pipeline.feed.seekable) this.#moveTo(this.time, this.#move ?? QUIET_MOVE);
+    else if (this.live) this.#move ??= QUIET_MOVE;
   }
 
   #onDrop(error: WavewallError | undefined, retrying: boolean): void {

@@ -69,6 +69,7 @@ export class OverlaySprite {
         height: source.height * height,
       },
       target: { ...destination, x: 0, y: 0 },
+      frame: { width, height },
       pixelRatio,
     };
     const sprite = this.#sprite.paint(JSON.stringify([metadata, view]), (context) => {

@@ -1,3 +1,4 @@
+import type { Rect } from '../../codecs/codec.ts';
 import type { Layer } from '../../present/surface.ts';
 
 /** A 2D canvas that is painted, and so uploaded, only when what it shows has changed. */
@@ -47,4 +48,18 @@ export function resize(context: CanvasRenderingContext2D, width: number, height:
     canvas.width = across;
     canvas.height = down;
   }
+}
+
+const swatches = new Map<string, Sprite>();
+
+/** A rectangle of a CSS colour: one pixel, stretched. */
+export function fill(colour: string, destination: Rect): Layer {
+  const swatch = swatches.get(colour) ?? new Sprite();
+  swatches.set(colour, swatch);
+  swatch.paint(colour, (context) => {
+    resize(context, 1, 1);
+    context.fillStyle = colour;
+    context.fillRect(0, 0, 1, 1);
+  });
+  return { ...swatch.at(0, 0), destination };
 }

@@ -13,6 +13,8 @@ export interface Performer {
   /** Moves every clock. */
   update(now: number): void;
   review(now: number): void;
+  /** The device has gone, and with it every picture that it held. */
+  loseDevice(): void;
   /** What to draw, or undefined when it is what was drawn last and `force` is false. */
   compose(force: boolean): Layer[] | undefined;
 }
@@ -30,6 +32,8 @@ export class Stage {
   readonly #timer: ReturnType<typeof setInterval>;
   #surface: Surface | undefined;
   #stopTicks: (() => void) | undefined;
+  /** The device, or the kind of engine while there is none. */
+  #backend: unknown;
   #intersects = true;
   #updatedAt = 0;
   #reviewedAt = 0;
@@ -112,7 +116,13 @@ export class Stage {
   }
 
   #tick(): void {
-    const { visible } = this;
+    const { visible, engine } = this;
+    const backend = engine?.gpu ?? engine?.kind;
+    if (backend !== this.#backend) {
+      if (typeof this.#backend === 'object') this.#performer.loseDevice();
+      this.#backend = backend;
+      this.invalidate();
+    }
     if (visible && this.size.apply()) this.invalidate();
     this.#advance();
     if (!visible) return;

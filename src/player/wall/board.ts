@@ -3,6 +3,7 @@ import type { Rect } from '../../codecs/codec.ts';
 import type { Layer } from '../../present/surface.ts';
 import { Governor } from '../core/governor.ts';
 import { statsOf } from '../core/stats.ts';
+import { fill } from '../display/sprite.ts';
 import { type Performer, Stage } from '../display/stage.ts';
 import { emit } from '../events.ts';
 import { type Badge, badgesOf, noticeOf, type Tone } from '../strings.ts';
@@ -13,9 +14,9 @@ import { Roster } from './roster.ts';
 import { Seating } from './seating.ts';
 import type { WallOptions } from './wall-types.ts';
 
-const CELL_COLOUR = [0.055, 0.07, 0.095, 1] as const;
-const ACCENT_COLOUR = [0.22, 0.74, 0.97, 1] as const;
-const DROP_COLOUR = [0.22, 0.74, 0.97, 0.25] as const;
+const CELL_COLOUR = '#0e1218';
+const ACCENT_COLOUR = '#38bdf8';
+const DROP_COLOUR = '#38bdf840';
 /** A tile this much of the window beyond its edge counts as visible, so that it is moving when scrolled to. */
 const SCROLL_MARGIN = 0.5;
 const STATE_TONES: Partial<Record<PlaybackState, Tone>> = {
@@ -96,7 +97,7 @@ export class Board implements Performer {
 
   review(now: number): void {
     this.#place();
-    const loads = this.#cameras.flatMap((camera) => camera.playbacks).filter((playback) => playback.visible);
+    const loads = this.#cameras.flatMap((camera) => camera.playbacks).filter((playback) => playback.busy);
     this.governor.review(loads, now);
     for (const load of loads) load.level = this.governor.levelOf(load);
     if (this.governor.shedding !== this.overloaded) emit(this.#target, 'overload');
@@ -106,6 +107,10 @@ export class Board implements Performer {
       selected: camera === this.selected,
     }));
     this.#roster.show(this.stage.strings.wall, entries);
+  }
+
+  loseDevice(): void {
+    for (const playback of this.#cameras.flatMap((camera) => camera.playbacks)) playback.loseDevice();
   }
 
   compose(force: boolean): Layer[] | undefined {
@@ -122,7 +127,7 @@ export class Board implements Performer {
   /** The tiles, without the marks of what the viewer is doing. */
   layers(): Layer[] {
     const layers: Layer[] = [];
-    if (!this.enlarged) for (const destination of this.#cells) layers.push({ fill: CELL_COLOUR, destination });
+    if (!this.enlarged) for (const destination of this.#cells) layers.push(fill(CELL_COLOUR, destination));
     for (const camera of this.#onPage) camera.view.compose(camera.shown, this.switches, layers);
     return layers;
   }
@@ -191,17 +196,17 @@ export class Board implements Performer {
       { x, y, width: line, height },
       { x: x + width - line, y, width: line, height },
     ];
-    for (const destination of sides) layers.push({ fill: ACCENT_COLOUR, destination });
+    for (const destination of sides) layers.push(fill(ACCENT_COLOUR, destination));
   }
 
   #composeDrag({ camera, x, y }: NonNullable<Board['drag']>, layers: Layer[]): void {
     const target = this.#cells[cellAt(this.#cells, x, y)];
-    if (target) layers.push({ fill: DROP_COLOUR, destination: target });
+    if (target) layers.push(fill(DROP_COLOUR, target));
     const width = Math.round(160 * this.stage.size.scale);
     const height = Math.round(width / camera.view.aspect);
     const destination = { x: Math.round(x - width / 2), y: Math.round(y - height / 2), width, height };
     const frame = camera.shown.picture;
-    layers.push(frame ? { frame, destination } : { fill: CELL_COLOUR, destination });
+    layers.push(frame ? { frame, destination } : fill(CELL_COLOUR, destination));
     this.#outline(destination, layers);
   }
 }

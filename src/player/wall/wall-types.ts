@@ -44,6 +44,8 @@ export interface WallStats {
 
 export interface TileEventMap {
   statechange: Event;
+  /** `stats.signature` changed. */
+  signaturechange: Event;
   /** A new picture is on screen. */
   frame: Event;
   /** `detail` says what was lost. */
