@@ -54,6 +54,8 @@ export interface PlaybackStats {
   /** The GPU kept failing, so the engine moved to the twins. */
   fellBack: boolean;
   adapter: string | undefined;
+  /** The adapter runs on the processor, and is far slower than a GPU. */
+  softwareAdapter: boolean;
   container: string | undefined;
   codec: 'h264' | 'h265' | 'avs' | 'svac' | undefined;
   profile: string | undefined;

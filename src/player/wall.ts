@@ -1,7 +1,7 @@
 import type { Rect } from '../codecs/codec.ts';
 import type { Source } from '../containers/media.ts';
 import { WavewallError } from '../errors.ts';
-import { fellBack } from './core/stats.ts';
+import { describeEngine } from './core/stats.ts';
 import { checkRange, Emitter, emit } from './events.ts';
 import { Board } from './wall/board.ts';
 import { Camera } from './wall/camera.ts';
@@ -100,12 +100,9 @@ export class Wall extends Emitter<WallEventMap> {
   }
 
   get stats(): WallStats {
-    const { engine } = this.#board.stage;
     const each = this.tiles.map((tile) => tile.stats);
     return {
-      engine: engine?.kind,
-      adapter: engine?.adapterName,
-      fellBack: fellBack(engine),
+      ...describeEngine(this.#board.stage.engine),
       tiles: each.length,
       visibleTiles: each.filter((stats) => stats.shedding !== 'hidden').length,
       frameRate: each.reduce((sum, stats) => sum + stats.frameRate, 0),

@@ -3,9 +3,13 @@ import type { PlaybackStats } from '../types.ts';
 import type { Playback } from './playback.ts';
 import { isOurs } from './reel.ts';
 
-/** The GPU kept failing, so the engine moved to the twins. */
-export function fellBack(engine: Engine | undefined): boolean {
-  return engine?.kind === 'cpu' && engine.stats.deviceLosses > 0;
+export function describeEngine(engine: Engine | undefined) {
+  return {
+    engine: engine?.kind,
+    adapter: engine?.adapterName,
+    softwareAdapter: engine?.adapter?.software ?? false,
+    fellBack: engine?.kind === 'cpu' && engine.stats.deviceLosses > 0,
+  };
 }
 
 export function statsOf(playback: Playback | undefined, engine: Engine | undefined): PlaybackStats {
@@ -15,9 +19,8 @@ export function statsOf(playback: Playback | undefined, engine: Engine | undefin
   const size = picture && (isOurs(picture) ? picture : picture.visibleRect);
   const ahead = playback && intake ? intake.newestShowTime - playback.time : 0;
   return {
+    ...describeEngine(engine),
     engine: decoding?.usesWebCodecs ? 'webcodecs' : engine?.kind,
-    fellBack: fellBack(engine),
-    adapter: engine?.adapterName,
     container,
     codec,
     profile,

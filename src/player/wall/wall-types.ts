@@ -1,5 +1,5 @@
 import type { WavewallError } from '../../errors.ts';
-import type { DisplayOptions, PlaybackOptions } from '../types.ts';
+import type { DisplayOptions, PlaybackOptions, PlaybackStats } from '../types.ts';
 import type { Layout } from './layouts.ts';
 import type { Tile } from './tile.ts';
 
@@ -27,11 +27,8 @@ export interface TileOptions extends PlaybackOptions {
   muted?: boolean;
 }
 
-export interface WallStats {
+export interface WallStats extends Pick<PlaybackStats, 'adapter' | 'softwareAdapter' | 'fellBack'> {
   engine: 'gpu' | 'cpu' | undefined;
-  adapter: string | undefined;
-  /** The GPU kept failing, so the engine moved to the twins. */
-  fellBack: boolean;
   tiles: number;
   /** Tiles whose pictures are being reconstructed. */
   visibleTiles: number;
