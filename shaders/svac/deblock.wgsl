@@ -1,25 +1,21 @@
 // Deblocking (5.3.7) in one pass. An edge reads four samples either side, so the 8×8 samples centred on a crossing
 // of the grid depend on nothing outside them. An invocation filters the four half edges that meet at its crossing.
 
-// Four lines across an edge, by distance from it or in the picture's order.
-struct Quadrant {
-  a: vec4i,
-  b: vec4i,
-  c: vec4i,
-  d: vec4i,
+fn reversed(q: Rows) -> Rows {
+  return Rows(q.d, q.c, q.b, q.a);
 }
 
-fn reversed(q: Quadrant) -> Quadrant {
-  return Quadrant(q.d, q.c, q.b, q.a);
-}
-
-fn transposed(q: Quadrant) -> Quadrant {
-  return Quadrant(
+fn transposed(q: Rows) -> Rows {
+  return Rows(
     vec4i(q.a.x, q.b.x, q.c.x, q.d.x),
     vec4i(q.a.y, q.b.y, q.c.y, q.d.y),
     vec4i(q.a.z, q.b.z, q.c.z, q.d.z),
     vec4i(q.a.w, q.b.w, q.c.w, q.d.w),
   );
+}
+
+fn choose(first: bool, p: Rows, q: Rows) -> Rows {
+  return Rows(select(q.a, p.a, first), select(q.b, p.b, first), select(q.c, p.c, first), select(q.d, p.d, first));
 }
 
 struct Edge {
@@ -34,18 +30,19 @@ fn edgeOf(cell: u32, component: u32, flag: u32, coordinate: i32) -> Edge {
   return Edge(select(0, i32(cell & 63u), (flags & flag) != 0u), long);
 }
 
-fn roughness(side: Quadrant) -> vec4i {
+// A side's rows are in order of distance from the edge.
+fn roughness(side: Rows) -> vec4i {
   return max(abs(side.a - side.b), max(abs(side.b - side.c), abs(side.c - side.d)));
 }
 
-fn unevenness(side: Quadrant) -> vec4i {
+fn unevenness(side: Rows) -> vec4i {
   return max(abs(side.b - side.a), max(abs(side.c - side.a), abs(side.d - side.a)));
 }
 
 // One side's new samples: the long filter's where `flat`, and elsewhere the old ones moved by `inner` and `outer`.
-fn filterSide(own: Quadrant, other: Quadrant, flat: vec4<bool>, inner: vec4i, outer: vec4i) -> Quadrant {
+fn filterSide(own: Rows, other: Rows, flat: vec4<bool>, inner: vec4i, outer: vec4i) -> Rows {
   let sum = own.a + own.b + own.c + own.d + other.a + 4;
-  return Quadrant(
+  return Rows(
     select(clipQuad(own.a + inner), (sum + own.a + other.b + other.c) >> vec4u(3u), flat),
     select(clipQuad(own.b + outer), (sum + own.b + own.d + other.b) >> vec4u(3u), flat),
     select(own.c, (sum + own.c + 2 * own.d) >> vec4u(3u), flat),
@@ -54,7 +51,7 @@ fn filterSide(own: Quadrant, other: Quadrant, flat: vec4<bool>, inner: vec4i, ou
 }
 
 // Filters the edge between the rows of `above` and those of `below`.
-fn filterRows(above: ptr<function, Quadrant>, below: ptr<function, Quadrant>, edge: Edge, sharpness: u32) {
+fn filterRows(above: ptr<function, Rows>, below: ptr<function, Rows>, edge: Edge, sharpness: u32) {
   let scale = 1i << (BIT_DEPTH - 8u);
   let reduced = edge.level >> (u32(sharpness > 0u) + u32(sharpness > 4u));
   let limit = clamp(reduced, 1, select(63, 9 - i32(sharpness), sharpness > 0u));
@@ -75,16 +72,8 @@ fn filterRows(above: ptr<function, Quadrant>, below: ptr<function, Quadrant>, ed
   *below = filterSide(q, p, flat, -forQ, -outer);
 }
 
-fn filterColumns(left: ptr<function, Quadrant>, right: ptr<function, Quadrant>, edge: Edge, sharpness: u32) {
-  var before = transposed(*left);
-  var after = transposed(*right);
-  filterRows(&before, &after, edge, sharpness);
-  *left = transposed(before);
-  *right = transposed(after);
-}
-
-fn loadQuadrant(plane: Plane, at: vec2i, needed: bool) -> Quadrant {
-  var q: Quadrant;
+fn loadQuadrant(plane: Plane, at: vec2i, needed: bool) -> Rows {
+  var q: Rows;
   if (needed) {
     q.a = loadQuad(plane, at.x, at.y);
     q.b = loadQuad(plane, at.x, at.y + 1);
@@ -94,12 +83,9 @@ fn loadQuadrant(plane: Plane, at: vec2i, needed: bool) -> Quadrant {
   return q;
 }
 
-fn storeQuadrant(plane: Plane, at: vec2i, needed: bool, q: Quadrant) {
+fn storeQuadrant(plane: Plane, at: vec2i, needed: bool, q: Rows) {
   if (needed) {
-    storeQuad(plane, at.x, at.y, q.a);
-    storeQuad(plane, at.x, at.y + 1, q.b);
-    storeQuad(plane, at.x, at.y + 2, q.c);
-    storeQuad(plane, at.x, at.y + 3, q.d);
+    storeRows(plane, at, q);
   }
 }
 
@@ -107,7 +93,7 @@ fn cellInside(plane: Plane, component: u32, position: vec2i) -> u32 {
   if (any(position < vec2i(0)) || any(position >= vec2i(plane.width, plane.height))) {
     return 0u;
   }
-  return cellAt(component, position);
+  return loadWord(cellAddress((vec2u(position) << subsampling(component)) >> vec2u(3u)));
 }
 
 @compute @workgroup_size(16, 4)
@@ -144,14 +130,30 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_id) l
   let westTurn = select(2u, u32(startsCtu.y), DEBLOCK_BY_CTU && startsCtu.x);
   let sharpness = planWord(PLAN_SHARPNESS);
   for (var turn = 0u; turn < 3u; turn++) {
-    if (on.y && turn == westTurn) {
-      filterRows(&northWest, &southWest, west, sharpness);
+    // One call of the filter serves every order, so that neighbouring invocations do not part ways in it.
+    let isWest = turn == westTurn;
+    let isNorth = turn == u32(westTurn == 0u);
+    var before = northWest;
+    var after = southWest;
+    var edge = west;
+    if (!isWest) {
+      before = transposed(choose(isNorth, northWest, southWest));
+      after = transposed(choose(isNorth, northEast, southEast));
+      edge = Edge(select(south.level, north.level, isNorth), select(south.long, north.long, isNorth));
     }
-    if (on.x && turn == 0u) {
-      filterColumns(&northWest, &northEast, north, sharpness);
+    if (edge.level == 0) {
+      continue;
     }
-    if (on.z && turn == 1u) {
-      filterColumns(&southWest, &southEast, south, sharpness);
+    filterRows(&before, &after, edge, sharpness);
+    if (isWest) {
+      northWest = before;
+      southWest = after;
+    } else if (isNorth) {
+      northWest = transposed(before);
+      northEast = transposed(after);
+    } else {
+      southWest = transposed(before);
+      southEast = transposed(after);
     }
   }
   if (on.w) {

@@ -1,24 +1,17 @@
-// Predicts every block that is not intra (5.3.5.3). An invocation makes 4×4 samples.
-
-struct Rows {
-  a: vec4i,
-  b: vec4i,
-  c: vec4i,
-  d: vec4i,
-}
+// Predicts the moving blocks (5.3.5.3). An invocation makes 4×4 samples at a time.
 
 fn unpackVector(word: u32) -> vec2i {
   return vec2i(i32(word << 16u), i32(word)) >> vec2u(16u);
 }
 
 // A unit's vector for one reference, in eighths of a luma sample.
-fn vectorOf(block: u32, info: u32, unit: Unit, reference: u32) -> vec2i {
-  if ((info & INFO_SPLIT) == 0u) {
-    return unpackVector(planWord(block + BLOCK_VECTORS + reference));
+fn vectorOf(block: Block, unit: Unit, reference: u32) -> vec2i {
+  if ((block.info & INFO_SPLIT) == 0u) {
+    return unpackVector(planWord(block.at + BLOCK_VECTORS + reference));
   }
   let shift = subsampling(unit.component);
   let quarter = ((vec2u(unit.position) << shift) >> vec2u(2u)) & vec2u(1u);
-  let vectors = listStart(LIST_SPLIT_VECTORS) + planWord(block + BLOCK_VECTORS);
+  let vectors = listStart(LIST_SPLIT_VECTORS) + planWord(block.at + BLOCK_VECTORS);
   let first = vectors + 4u * reference + 2u * quarter.y + quarter.x;
   let log2Count = select(0u, shift.x + shift.y, AVERAGE_SPLIT_CHROMA_VECTORS);
   var sum = vec2i(0);
@@ -72,54 +65,31 @@ fn mean(first: vec4i, second: vec4i) -> vec4i {
   return (first + second + 1) >> vec4u(1u);
 }
 
-fn referencePlane(info: u32, reference: u32, component: u32) -> Plane {
-  let slot = field(info, select(INFO_SLOT_SHIFT, INFO_SECOND_SLOT_SHIFT, reference == 1u), 6u);
-  return truePlane(Picture(slotAddress(slot), work.picture.width, work.picture.height), component, planWord(PLAN_SIZE));
-}
-
-// Most of a fixed camera's picture: no unpacking, only words moved.
-fn copyUnit(source: Plane, destination: Plane, position: vec2i) {
-  let offset = wordAddress(source, position.x, position.y) - source.address;
-  for (var word = 0u; word < (4u << u32(DEEP)); word++) {
-    let at = offset + (word >> u32(DEEP)) * source.stride + (word & u32(DEEP));
-    storeWord(destination.address + at, loadWord(source.address + at));
-  }
-}
-
-@compute @workgroup_size(16, 4)
-fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_id) lane: vec3u) {
-  locate(workgroup);
-  let unit = locateUnit(lane.xy, 2u, 0u);
-  if (!unit.valid) {
-    return;
-  }
-  let block = listStart(LIST_BLOCKS) + (cellAt(unit.component, unit.position) >> CELL_BLOCK_SHIFT) * BLOCK_WORDS;
-  let info = planWord(block + BLOCK_INFO);
-  if ((info & INFO_INTRA) != 0u) {
-    return;
-  }
-  let plane = planeOf(workingPicture(), unit.component);
-  var source = referencePlane(info, 0u, unit.component);
-  let still = (info & (INFO_GREY | INFO_COMPOUND | INFO_SPLIT)) == 0u && planWord(block + BLOCK_VECTORS) == 0u;
-  if (still && all(unit.position + 4 <= vec2i(source.width, source.height))) {
-    copyUnit(source, plane, unit.position);
-    return;
-  }
+fn predictUnit(block: Block, unit: Unit) -> Rows {
   let grey = vec4i((MAX_SAMPLE + 1) / 2);
   var rows = Rows(grey, grey, grey, grey);
-  let references = select(1u + u32((info & INFO_COMPOUND) != 0u), 0u, (info & INFO_GREY) != 0u);
+  let references = select(1u + u32((block.info & INFO_COMPOUND) != 0u), 0u, (block.info & INFO_GREY) != 0u);
   for (var reference = 0u; reference < references; reference++) {
-    let motion = vectorOf(block, info, unit, reference) << (vec2u(1u) - subsampling(unit.component));
-    let next = interpolate(source, unit.position * 16 + motion, field(info, INFO_FILTER_SHIFT, 2u));
+    let picture = referenceOf(block, select(INFO_SLOT_SHIFT, INFO_SECOND_SLOT_SHIFT, reference == 1u));
+    let source = truePlane(picture, unit.component, planWord(PLAN_SIZE));
+    let motion = vectorOf(block, unit, reference) << (vec2u(1u) - subsampling(unit.component));
+    let next = interpolate(source, unit.position * 16 + motion, field(block.info, INFO_FILTER_SHIFT, 2u));
     if (reference == 0u) {
       rows = next;
     } else {
       rows = Rows(mean(rows.a, next.a), mean(rows.b, next.b), mean(rows.c, next.c), mean(rows.d, next.d));
     }
-    source = referencePlane(info, 1u, unit.component);
   }
-  storeQuad(plane, unit.position.x, unit.position.y, rows.a);
-  storeQuad(plane, unit.position.x, unit.position.y + 1, rows.b);
-  storeQuad(plane, unit.position.x, unit.position.y + 2, rows.c);
-  storeQuad(plane, unit.position.x, unit.position.y + 3, rows.d);
+  return rows;
+}
+
+@compute @workgroup_size(64)
+fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) lane: u32) {
+  locate(workgroup);
+  let share = locateBlock(LIST_MOVING_BLOCKS, lane);
+  let picture = workingPicture();
+  for (var index = share.start; index < share.end; index += share.pitch) {
+    let unit = unitOf(share.block, index);
+    storeRows(planeOf(picture, unit.component), unit.position, predictUnit(share.block, unit));
+  }
 }

@@ -28,11 +28,6 @@ fn cellAddress(cell: vec2u) -> u32 {
   return work.scratch + cell.y * (work.picture.width >> 3u) + cell.x;
 }
 
-// The word of the cell that covers a position in a component.
-fn cellAt(component: u32, position: vec2i) -> u32 {
-  return loadWord(cellAddress((vec2u(position) << subsampling(component)) >> vec2u(3u)));
-}
-
 fn sparePicture() -> Picture {
   return Picture(cellAddress(vec2u(0u, work.picture.height >> 3u)), work.picture.width, work.picture.height);
 }
@@ -76,13 +71,29 @@ fn ctuWord(ctu: vec2u, word: u32) -> u32 {
   return planWord(listStart(LIST_CTUS) + (ctu.y * columns + ctu.x) * CTU_WORDS + word);
 }
 
-// An invocation's square in a kernel that covers the whole picture.
+// 4×4 samples.
+struct Rows {
+  a: vec4i,
+  b: vec4i,
+  c: vec4i,
+  d: vec4i,
+}
+
+fn storeRows(plane: Plane, at: vec2i, rows: Rows) {
+  storeQuad(plane, at.x, at.y, rows.a);
+  storeQuad(plane, at.x, at.y + 1, rows.b);
+  storeQuad(plane, at.x, at.y + 2, rows.c);
+  storeQuad(plane, at.x, at.y + 3, rows.d);
+}
+
+// The square of samples that an invocation works on.
 struct Unit {
   valid: bool,
   component: u32,
   position: vec2i,
 }
 
+// For kernels that cover the whole picture.
 // Workgroups of 16×4 units cover Y, then U, then V. A unit is `1 << log2Side` samples a side; each row and
 // column of them has `extra` more than fit.
 fn locateUnit(lane: vec2u, log2Side: u32, extra: u32) -> Unit {

@@ -1,6 +1,8 @@
 // The SVAC kernels, and how many workgroups each needs for a plan. docs/svac-plan.md describes the passes.
 import alf from '../../../shaders/svac/alf.wgsl?raw';
+import blocks from '../../../shaders/svac/blocks.wgsl?raw';
 import cells from '../../../shaders/svac/cells.wgsl?raw';
+import copy from '../../../shaders/svac/copy.wgsl?raw';
 import deblock from '../../../shaders/svac/deblock.wgsl?raw';
 import inter from '../../../shaders/svac/inter.wgsl?raw';
 import intra from '../../../shaders/svac/intra.wgsl?raw';
@@ -24,10 +26,11 @@ const TX_SIZES = [0, 1, 2, 3];
 const RESIDUAL_KERNELS = TX_SIZES.map((txSize) => `residual${4 << txSize}`);
 
 const SOURCES = {
-  cells: layout + cells,
-  inter: layout + unaligned + inter,
+  copy: layout + blocks + copy,
+  inter: layout + blocks + unaligned + inter,
   ...Object.fromEntries(RESIDUAL_KERNELS.map((name, txSize) => [name, layout + residual + transformSource(txSize)])),
   intra: layout + intra,
+  cells: layout + blocks + cells,
   deblock: layout + deblock,
   sao: layout + unaligned + sao,
   alf: layout + unaligned + alf,
@@ -54,9 +57,17 @@ function wholePicture(stage: number, log2Side: number, extra: number): (job: Job
   };
 }
 
+function blockCount({ plan }: Job, list: number, endList: number): number {
+  return (P.listStart(plan.words, endList) - P.listStart(plan.words, list)) / P.BLOCK_WORDS;
+}
+
+/** Counts the workgroups of `locateBlock` in blocks.wgsl, for a list of small blocks and the large ones after it. */
+function byBlock(list: number): (job: Job) => number {
+  return (job) => Math.ceil(blockCount(job, list, list + 1) / 8) + blockCount(job, list + 1, list + 2);
+}
+
 function cellWorkgroups(job: Job): number {
-  if (!hasStage(job, P.STAGE_INTER | P.STAGE_DEBLOCK)) return 0;
-  return Math.ceil(P.listWords(job.plan.words, P.LIST_BLOCKS) / P.BLOCK_WORDS / 8);
+  return hasStage(job, P.STAGE_DEBLOCK) ? Math.ceil(blockCount(job, P.LIST_BLOCKS, P.LIST_SPLIT_VECTORS) / 8) : 0;
 }
 
 const residualWorkgroups = TX_SIZES.map(
@@ -64,7 +75,8 @@ const residualWorkgroups = TX_SIZES.map(
     Math.ceil((residualCount(job, 2 * txSize) + residualCount(job, 2 * txSize + 1)) / (16 >> txSize)),
 );
 const upsampleWorkgroups = wholePicture(P.STAGE_UPSAMPLE, 2, 0);
-const interWorkgroups = wholePicture(P.STAGE_INTER, 2, 0);
+const copyWorkgroups = byBlock(P.LIST_STILL_BLOCKS);
+const interWorkgroups = byBlock(P.LIST_MOVING_BLOCKS);
 const deblockWorkgroups = wholePicture(P.STAGE_DEBLOCK, 3, 1);
 const saoWorkgroups = wholePicture(P.STAGE_SAO, 2, 0);
 const alfWorkgroups = wholePicture(P.STAGE_ALF, 2, 0);
@@ -111,10 +123,11 @@ export const kernels: KernelSet = {
 
   schedule(batch) {
     batch.dispatch('upsample', upsampleWorkgroups);
-    batch.dispatch('cells', cellWorkgroups);
+    batch.dispatch('copy', copyWorkgroups);
     batch.dispatch('inter', interWorkgroups);
     for (let txSize = 0; txSize < 4; txSize++) batch.dispatch(RESIDUAL_KERNELS[txSize], residualWorkgroups[txSize]);
     scheduleIntra(batch);
+    batch.dispatch('cells', cellWorkgroups);
     batch.dispatch('deblock', deblockWorkgroups);
     batch.dispatch('sao', saoWorkgroups);
     batch.dispatch('alf', alfWorkgroups);

@@ -23,35 +23,40 @@ export const STAGE_SAO = 2;
 export const STAGE_ALF = 4;
 /** The picture is the base layer enlarged (5.3.10.2), and every list is empty. */
 export const STAGE_UPSAMPLE = 8;
-/** Some block may not be intra. */
-export const STAGE_INTER = 16;
 
 // The lists, in the order in which they follow the header.
 
+/** The first of five lists of blocks, which end at `LIST_SPLIT_VECTORS`. It holds those that are intra. */
 export const LIST_BLOCKS = 0;
+/** Two lists, small blocks and then large: those that copy one reference, unmoved and inside the true picture. */
+export const LIST_STILL_BLOCKS = 1;
+/** Two lists likewise, of all the other blocks. */
+export const LIST_MOVING_BLOCKS = 3;
 /** Eight vectors for each split block: its four 4×4 quarters in raster order, then those of the second reference. */
-export const LIST_SPLIT_VECTORS = 1;
-export const LIST_COEFFICIENTS = 2;
+export const LIST_SPLIT_VECTORS = 5;
+export const LIST_COEFFICIENTS = 6;
 /** Eight lists of coded transform blocks: `LIST_RESIDUALS + 2 * txSize` for intra blocks, the next one for inter. */
-export const LIST_RESIDUALS = 3;
-export const LIST_INTRA_BLOCKS = 11;
+export const LIST_RESIDUALS = 7;
+export const LIST_INTRA_BLOCKS = 15;
 /** A word a step: how many of its group's intra blocks, taken in order, the step predicts. */
-export const LIST_INTRA_STEPS = 12;
+export const LIST_INTRA_STEPS = 16;
 /** Sorted by level. */
-export const LIST_INTRA_GROUPS = 13;
+export const LIST_INTRA_GROUPS = 17;
 /** For each level, the index of its first group; then the number of groups. */
-export const LIST_INTRA_LEVELS = 14;
+export const LIST_INTRA_LEVELS = 18;
 /** In raster order; empty without SAO and ALF. */
-export const LIST_CTUS = 15;
+export const LIST_CTUS = 19;
 /** Empty without ALF. */
-export const LIST_ALF_FILTERS = 16;
-export const LIST_COUNT = 17;
+export const LIST_ALF_FILTERS = 20;
+export const LIST_COUNT = 21;
 
 export const PLAN_HEADER_WORDS = PLAN_LISTS + LIST_COUNT + 1;
 
 // A block. Blocks cover each 8×8 cell of the stored picture exactly once, and may overhang its right and bottom.
 
 export const BLOCK_WORDS = 4;
+/** The most cells in a small block. Eight small blocks share a workgroup, and a large one has its own. */
+export const SMALL_BLOCK_CELLS = 4;
 /** In cells: x (10 bits), y (10), width - 1 (4), height - 1 (4). Then the two tile edge flags. */
 export const BLOCK_AREA = 0;
 export const AREA_Y_SHIFT = 10;
@@ -155,14 +160,13 @@ export const CTU_AT_TILE_BOTTOM = 128;
 export const ALF_FILTER_WORDS = 10;
 export const ALF_LUMA_FILTERS = 16;
 
-// Not in the plan: the word that the first stage expands for each 8×8 cell. Deblocking level (6 bits), these flags
-// for luma, the same shifted for chroma, and the block's index.
+// Not in the plan: the word that deblocking expands for each 8×8 cell. Deblocking level (6 bits), these flags
+// for luma, and the same shifted for chroma.
 
 export const CELL_LEFT_EDGE = 1 << 6;
 export const CELL_TOP_EDGE = 1 << 7;
 export const CELL_TX_4X4 = 1 << 8;
 export const CELL_CHROMA_SHIFT = 3;
-export const CELL_BLOCK_SHIFT = 12;
 
 export function listStart(words: Uint32Array | Int32Array, list: number): number {
   return words[PLAN_LISTS + list];

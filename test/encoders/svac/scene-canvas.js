@@ -9,7 +9,7 @@ export const CTU_SIZE = 64;
 export class Canvas {
   surface = new Surface();
   #edges = new IntraEdges();
-  #patch = new Patch(this.surface.planes[0]);
+  #patch = new Patch();
 
   /** It starts as a copy of `source`. `trueSize` is `width | height << 16`. */
   constructor(source, trueSize) {

@@ -12,11 +12,10 @@ function innerMask(info: number, txSize: number, shift: number): number {
   return info & P.INFO_SKIP ? -1 : (((4 << txSize) << shift) - 1) >> 3;
 }
 
-/** The twins leave out the block's index: their prediction walks the blocks themselves. */
 export function expandCells(words: Int32Array, surface: Surface, cells: Uint16Array): void {
   const columns = surface.planes[0].width >> 3;
   const rows = surface.planes[0].height >> 3;
-  const end = P.listStart(words, P.LIST_BLOCKS + 1);
+  const end = P.listStart(words, P.LIST_SPLIT_VECTORS);
   for (let at = P.listStart(words, P.LIST_BLOCKS); at < end; at += P.BLOCK_WORDS) {
     const area = words[at + P.BLOCK_AREA];
     const info = words[at + P.BLOCK_INFO];

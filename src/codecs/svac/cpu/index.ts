@@ -4,6 +4,7 @@ import type { Picture, Samples } from '../../picture.ts';
 import * as P from '../plan.ts';
 import { applyAlf } from './alf.ts';
 import { expandCells } from './cells.ts';
+import { copyStillBlocks } from './copy.ts';
 import { deblock } from './deblock.ts';
 import { predictInter } from './inter.ts';
 import { reconstructIntra } from './intra.ts';
@@ -29,7 +30,8 @@ class SvacTwin implements Twin {
       upsample(words, surface, this.base);
       return;
     }
-    if (stages & P.STAGE_INTER) predictInter(words, surface, slots);
+    copyStillBlocks(words, surface, slots);
+    predictInter(words, surface, slots);
     addInterResiduals(words, surface);
     reconstructIntra(words, surface);
     if (stages & P.STAGE_DEBLOCK) {

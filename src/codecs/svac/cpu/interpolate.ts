@@ -1,7 +1,8 @@
 // One rectangle of motion-compensated prediction (5.3.5.3): rows, then columns, then one rounding.
 import type { Samples } from '../../picture.ts';
 import { FILTER_TAPS } from '../pixels/filter-taps.ts';
-import { clamp, type Plane, type Surface } from './surface.ts';
+import { areaColumn, areaColumns, areaRow, areaRows } from '../plan.ts';
+import { clamp, Plane, type Surface } from './surface.ts';
 
 /** The largest block with the filter's margins. */
 const WINDOW = 128 + 7;
@@ -96,15 +97,20 @@ function filterColumns(width: number, height: number, taps: number): void {
 
 /** A rectangle of one plane, inside the stored picture. */
 export class Patch {
-  plane: Plane;
+  plane = new Plane();
   x = 0;
   y = 0;
   width = 0;
   height = 0;
   filter = 0;
 
-  constructor(plane: Plane) {
+  /** Becomes a block's share of a plane. `area` is as `BLOCK_AREA`. */
+  cover(plane: Plane, area: number): void {
     this.plane = plane;
+    this.x = areaColumn(area) << (3 - plane.shiftX);
+    this.y = areaRow(area) << (3 - plane.shiftY);
+    this.width = Math.min(areaColumns(area) << (3 - plane.shiftX), plane.width - this.x);
+    this.height = Math.min(areaRows(area) << (3 - plane.shiftY), plane.height - this.y);
   }
 
   /** Predicts it from `reference`, moved by (dx, dy) sixteenths. With `average`, it joins what is there already. */

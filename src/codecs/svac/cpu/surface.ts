@@ -47,6 +47,12 @@ export class Surface {
     }
   }
 
+  /** As on the GPU, a picture of another size is never read: the target stands in for it. */
+  reference(slots: readonly Picture[], slot: number): Samples {
+    const { samples } = slots[slot];
+    return samples.length === this.samples.length ? samples : this.samples;
+  }
+
   bindTarget(target: Picture, words: Int32Array): void {
     this.bind(target, words[PLAN_SIZE]);
     this.ctuLog2 = words[PLAN_CTU_LOG2];

@@ -15,8 +15,8 @@ function shiftField(list: number, recordWords: number, field: number, amount: nu
 
 /** Makes the indices in the part just appended count from the start of the joined lists. */
 function shiftIndices(): void {
-  const blocks = lists[P.LIST_BLOCKS];
-  for (let at = before[P.LIST_BLOCKS]; at < blocks.length; at += P.BLOCK_WORDS) {
+  const blocks = lists[P.LIST_MOVING_BLOCKS];
+  for (let at = before[P.LIST_MOVING_BLOCKS]; at < blocks.length; at += P.BLOCK_WORDS) {
     if (blocks.words[at + P.BLOCK_INFO] & P.INFO_SPLIT)
       blocks.words[at + P.BLOCK_VECTORS] += before[P.LIST_SPLIT_VECTORS];
   }
@@ -52,10 +52,6 @@ function append({ words }: Plan): void {
 /** Tiles do not predict from each other, so the parts' intra levels simply run side by side. */
 export function mergePlans(parts: readonly Plan[]): Plan {
   for (const list of lists) list.length = 0;
-  const header = parts[0].words.slice(0, P.PLAN_LISTS);
-  for (const part of parts) {
-    header[P.PLAN_STAGES] |= part.words[P.PLAN_STAGES];
-    append(part);
-  }
-  return assemblePlan(header, lists, NEW_BUFFERS);
+  for (const part of parts) append(part);
+  return assemblePlan(parts[0].words.subarray(0, P.PLAN_LISTS), lists, NEW_BUFFERS);
 }

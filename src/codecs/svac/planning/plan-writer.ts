@@ -53,6 +53,7 @@ export function packVector(x: number, y: number): number {
 }
 
 const LARGEST_BLOCK = 128;
+const NOT_A_COPY = P.INFO_GREY | P.INFO_COMPOUND | P.INFO_SPLIT;
 const ALF_WORDS = (P.ALF_LUMA_FILTERS + 2) * P.ALF_FILTER_WORDS;
 
 /**
@@ -61,7 +62,6 @@ const ALF_WORDS = (P.ALF_LUMA_FILTERS + 2) * P.ALF_FILTER_WORDS;
  */
 export class PlanWriter {
   private readonly lists = createLists();
-  private readonly blocks = this.lists[P.LIST_BLOCKS];
   private readonly ctus = this.lists[P.LIST_CTUS];
   /**
    * Write a transform block's non-zero coefficients straight into `words`, from `length` on, and pass their number
@@ -76,11 +76,12 @@ export class PlanWriter {
   private readonly scheduler = new IntraScheduler(this.lists);
   private storedWidth = 0;
   private storedHeight = 0;
+  /** How far a block may reach without covering samples that pad the true picture. */
+  private unpaddedRight = 0;
+  private unpaddedBottom = 0;
   private ctuLog2 = 6;
   private ctuColumns = 0;
   private chromaShiftY = 1;
-  /** The bits that every block's info has. */
-  private commonInfo = 0;
 
   /** Starts a picture, as one tile until `beginTile` says otherwise. */
   begin(picture: PictureParameters): void {
@@ -96,6 +97,8 @@ export class PlanWriter {
     header[P.PLAN_Q_DELTAS + 3] = picture.uvAcDeltaQ;
     this.storedWidth = format.width;
     this.storedHeight = format.height;
+    this.unpaddedRight = picture.width + (picture.width === format.width ? LARGEST_BLOCK : 0);
+    this.unpaddedBottom = picture.height + (picture.height === format.height ? LARGEST_BLOCK : 0);
     this.ctuLog2 = this.edges.ctuLog2 = ctuLog2;
     this.chromaShiftY = this.edges.chromaShiftY = format.chroma === '4:2:0' ? 1 : 0;
     this.ctuColumns = ((format.width - 1) >> ctuLog2) + 1;
@@ -112,7 +115,6 @@ export class PlanWriter {
 
   private reset(width: number, height: number): void {
     for (const list of this.lists) list.length = 0;
-    this.commonInfo = P.INFO_INTRA;
     this.header.fill(0);
     this.header[P.PLAN_SIZE] = width | (height << 16);
   }
@@ -188,10 +190,14 @@ export class PlanWriter {
 
   /** `width` and `height` are 8 to 128; the vectors come from `packVector`. */
   interBlock(x: number, y: number, width: number, height: number, info: number, vector: number, second: number): void {
-    const at = this.blocks.extend(P.BLOCK_WORDS);
-    const { words } = this.blocks;
+    const still =
+      (vector | (info & NOT_A_COPY)) === 0 && x + width <= this.unpaddedRight && y + height <= this.unpaddedBottom;
+    const inter =
+      (still ? P.LIST_STILL_BLOCKS : P.LIST_MOVING_BLOCKS) + (width * height > 64 * P.SMALL_BLOCK_CELLS ? 1 : 0);
+    const list = this.lists[info & P.INFO_INTRA ? P.LIST_BLOCKS : inter];
+    const at = list.extend(P.BLOCK_WORDS);
+    const { words } = list;
     const txSize = (info >> P.INFO_TX_SHIFT) & 3;
-    this.commonInfo &= info;
     words[at + P.BLOCK_AREA] =
       (x >> 3) |
       ((y >> 3) << P.AREA_Y_SHIFT) |
@@ -273,7 +279,6 @@ export class PlanWriter {
 
   finish(buffers: PlanBuffers): Plan {
     this.scheduler.closeGroup();
-    if (this.commonInfo === 0) this.header[P.PLAN_STAGES] |= P.STAGE_INTER;
     return assemblePlan(this.header, this.lists, buffers);
   }
 
