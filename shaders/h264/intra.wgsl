@@ -32,7 +32,8 @@ fn border(component: u32, x: i32, y: i32) -> i32 {
 // Whether that sample may be read.
 fn borderAvailable(neighbours: u32, size: vec2i, x: i32, y: i32) -> bool {
   let above = select(select(NEIGHBOUR_ABOVE, NEIGHBOUR_ABOVE_RIGHT, x >= size.x), NEIGHBOUR_ABOVE_LEFT, x < 0);
-  let left = select(NEIGHBOUR_LEFT_UPPER, NEIGHBOUR_LEFT_LOWER, 2 * y >= size.y);
+  let middle = select(0u, NEIGHBOUR_LEFT_MIDDLE, y == 7 && size.x == 16);
+  let left = select(NEIGHBOUR_LEFT_UPPER, NEIGHBOUR_LEFT_LOWER, 2 * y >= size.y) | middle;
   return (neighbours & select(left, above, y < 0)) != 0u;
 }
 

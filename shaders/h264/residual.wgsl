@@ -7,11 +7,15 @@ const HADAMARD_SIGNS = 0xa6c0u;
 fn findCoefficient(mb: Macroblock, index: u32) -> u32 {
   var span = planWord(mb.data + MB_RESIDUAL) >> 16u;
   var first = mb.data - span;
-  for (var step = 0u; step < 10u && span > 0u; step++) {
+  // The span has 16 bits, and halves each time.
+  loop {
     let lower = span >> 1u;
-    let before = (planWord(first + lower) & INDEX_MASK) < index;
+    let before = span != 0u && (planWord(first + lower) & INDEX_MASK) < index;
     first += select(0u, lower + 1u, before);
     span = select(lower, span - lower - 1u, before);
+    if (span == 0u) {
+      break;
+    }
   }
   return first;
 }

@@ -97,7 +97,11 @@ export class IntraLevels {
     const lowestKind = modes & P.MODE_CONSTRAINED_INTRA ? P.KIND_INTRA_4X4 : 0;
     let found = this.follow(words, info, lowestKind, x - 1, upper, needed & P.NEIGHBOUR_LEFT_UPPER);
     found |= this.follow(words, info, lowestKind, x - 1, lower, needed & P.NEIGHBOUR_LEFT_LOWER);
-    if (leftInterleaved && found !== LEFT) found = 0;
+    if (leftInterleaved && found !== LEFT) {
+      // Every block's left side has rows of both fields, but a corner is an odd row, and so the bottom field's.
+      const smoothed = (info & P.INFO_KIND_MASK) === P.KIND_INTRA_8X8;
+      found = smoothed && found === P.NEIGHBOUR_LEFT_LOWER ? P.NEIGHBOUR_LEFT_MIDDLE : 0;
+    }
     found |= this.follow(words, info, lowestKind, x, above, needed & P.NEIGHBOUR_ABOVE);
     found |= this.follow(words, info, lowestKind, x - 1, aboveLeft, needed & P.NEIGHBOUR_ABOVE_LEFT);
     return found | this.follow(words, info, lowestKind, x + 1, aboveRight, needed & P.NEIGHBOUR_ABOVE_RIGHT);

@@ -95,6 +95,8 @@ export const NEIGHBOUR_LEFT_LOWER = 1 << 5;
 export const NEIGHBOUR_ABOVE = 1 << 6;
 export const NEIGHBOUR_ABOVE_RIGHT = 1 << 7;
 export const NEIGHBOUR_ABOVE_LEFT = 1 << 8;
+/** Intra 8×8 may read the luma sample at (-1, 7), the third block's corner, even without the rest of the left. */
+export const NEIGHBOUR_LEFT_MIDDLE = 1 << 9;
 
 // A coefficient is its quantised level << LEVEL_SHIFT | its index. Blocks come in the order of the bitstream,
 // which is that of their indices; within a block any order will do. Positions are after the inverse scan.

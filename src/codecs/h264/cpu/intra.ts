@@ -75,6 +75,7 @@ export class Intra {
       const bit = x < 0 ? P.NEIGHBOUR_ABOVE_LEFT : x < 16 ? P.NEIGHBOUR_ABOVE : P.NEIGHBOUR_ABOVE_RIGHT;
       return (this.neighbours & bit) !== 0;
     }
+    if (x < 0 && y === 7 && this.neighbours & P.NEIGHBOUR_LEFT_MIDDLE) return true;
     if (x < 0) return (this.neighbours & (y < 8 ? P.NEIGHBOUR_LEFT_UPPER : P.NEIGHBOUR_LEFT_LOWER)) !== 0;
     return x < 16 && blockAt(x >> 2, y >> 2) < block;
   }
@@ -91,7 +92,8 @@ export class Intra {
     const hasRight = this.available(x + size, y - 1, block);
     edge[EDGE_CORNER] = hasCorner ? samples[start - stride - 1] : grey;
     for (let i = 0; i < size; i++) {
-      edge[EDGE_CORNER - 1 - i] = hasLeft ? samples[start + i * stride - 1] : grey;
+      edge[EDGE_CORNER - 1 - i] =
+        hasLeft || this.available(x - 1, y + i, block) ? samples[start + i * stride - 1] : grey;
       edge[EDGE_CORNER + 1 + i] = hasAbove ? samples[start - stride + i] : grey;
     }
     for (let i = size; i < 2 * size; i++) {
