@@ -21,3 +21,19 @@ export function create<Tag extends keyof HTMLElementTagNameMap>(
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;
 }
+
+export function onClick(id: string, act: () => void): HTMLButtonElement {
+  const button = byId(id, HTMLButtonElement);
+  button.addEventListener('click', act);
+  return button;
+}
+
+/** A button that stays pressed or not, starting as its markup says. */
+export function onToggle(id: string, act: (pressed: boolean) => void): HTMLButtonElement {
+  const button = onClick(id, () => {
+    const pressed = button.ariaPressed !== 'true';
+    button.ariaPressed = String(pressed);
+    act(pressed);
+  });
+  return button;
+}
