@@ -30,7 +30,12 @@ float deinterlaced(int index, int y, int stride, ivec4 bounds) {
   if (hasPrevious == 0) return between;
   vec3 change = abs(now - vec3(fetch(previous, index), fetch(previous, up), fetch(previous, down)));
   float motion = 2.0 * max(change.x, max(change.y, change.z));
-  return clamp(between, woven - motion, woven + motion);
+  vec2 near = woven - now.yz;
+  ivec2 reach = 2 * stride * ivec2(y - 1 > bounds.y, y + 1 < bounds.w);
+  vec2 far = vec2(fetch(current, index - reach.x), fetch(current, index + reach.y)) - now.yz;
+  float zigzag = max(min(min(near.x, near.y), max(far.x, far.y)), -max(max(near.x, near.y), min(far.x, far.y)));
+  float leeway = max(motion, zigzag);
+  return clamp(between, woven - leeway, woven + leeway);
 }
 
 float average(int start, int stride, ivec4 bounds, vec2 centre, vec2 size) {

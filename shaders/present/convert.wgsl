@@ -61,7 +61,14 @@ fn deinterlaced(index: i32, y: i32, stride: i32, bounds: vec4i) -> f32 {
     return between;
   }
   let motion = 2.0 * max(abs(woven - before(index)), max(abs(above - before(up)), abs(below - before(down))));
-  return clamp(between, woven - motion, woven + motion);
+  // A moving pattern can look the same in both frames, so a zigzag over four rows counts as motion too.
+  let near = woven - vec2f(above, below);
+  let twoUp = now(index - select(0, 2 * stride, y - 1 > bounds.y));
+  let twoDown = now(index + select(0, 2 * stride, y + 1 < bounds.w));
+  let far = vec2f(twoUp - above, twoDown - below);
+  let zigzag = max(min(min(near.x, near.y), max(far.x, far.y)), -max(max(near.x, near.y), min(far.x, far.y)));
+  let leeway = max(motion, zigzag);
+  return clamp(between, woven - leeway, woven + leeway);
 }
 
 // The mean of a box, at least a sample wide, round `centre`: bilinear when enlarging, every sample when reducing.

@@ -89,15 +89,22 @@ class PlaneScaler {
     }
     const up = y > low ? -stride : stride;
     const down = y < high ? stride : -stride;
+    const twoUp = y - 1 > low ? -2 * stride : 0;
+    const twoDown = y + 1 < high ? 2 * stride : 0;
     for (let at = row; at < row + stride; at++) {
-      let value = (current[at + up] + current[at + down]) / 2;
+      const woven = current[at];
+      const above = current[at + up];
+      const below = current[at + down];
+      let value = (above + below) / 2;
       if (previous) {
-        const around = Math.max(
-          Math.abs(current[at + up] - previous[at + up]),
-          Math.abs(current[at + down] - previous[at + down]),
-        );
-        const motion = 2 * Math.max(Math.abs(current[at] - previous[at]), around);
-        value = Math.min(current[at] + motion, Math.max(current[at] - motion, value));
+        const around = Math.max(Math.abs(above - previous[at + up]), Math.abs(below - previous[at + down]));
+        const motion = 2 * Math.max(Math.abs(woven - previous[at]), around);
+        const farUp = current[at + twoUp] - above;
+        const farDown = current[at + twoDown] - below;
+        const peak = Math.min(woven - above, woven - below, Math.max(farUp, farDown));
+        const trough = Math.max(woven - above, woven - below, Math.min(farUp, farDown));
+        const leeway = Math.max(motion, peak, -trough);
+        value = Math.min(woven + leeway, Math.max(woven - leeway, value));
       }
       sums[at - row] += weight * value;
     }

@@ -107,8 +107,8 @@ describe.each([
     };
     const woven = await combing(undefined);
     expect(woven).toBeGreaterThan(2000);
-    expect(await combing(0)).toBeLessThan(woven / 100);
-    expect(await combing(1)).toBeLessThan(woven / 100);
+    expect(await combing(0)).toBe(0);
+    expect(await combing(1)).toBe(0);
   });
 });
 
