@@ -7,9 +7,9 @@ export class BoolDecoder {
   private position = 0;
   private end = 0;
   /** The 8-bit window, then `ahead` more bits. It stays under 2^24, a small integer in every engine. */
-  private value = 0;
-  private ahead = 0;
-  private range = 255;
+  value = 0;
+  ahead = 0;
+  range = 255;
 
   /** 5.4.2.2.3. Reading past `end` gives zeros, so callers look at `unreadBits` now and then. */
   start(bytes: Uint8Array, start: number, end: number): void {
@@ -29,22 +29,32 @@ export class BoolDecoder {
     const scaled = split << this.ahead;
     // All ones for a 1. Selecting by mask leaves the caller's branch as the only one to mispredict.
     const mask = (scaled - 1 - this.value) >> 31;
-    const range = split + ((this.range - 2 * split) & mask);
-    const shift = Math.clz32(range) - 24;
     this.value -= scaled & mask;
-    this.range = range << shift;
-    this.ahead -= shift;
-    if (this.ahead < 0) this.refill();
+    this.range = split + ((this.range - 2 * split) & mask);
+    this.normalise();
     return mask & 1;
   }
 
-  private refill(): void {
-    const { bytes, position, end } = this;
-    const high = position < end ? bytes[position] : 0;
-    const low = position + 1 < end ? bytes[position + 1] : 0;
-    this.value = (this.value << 16) | (high << 8) | low;
-    this.position = position + 2;
+  private normalise(): void {
+    const shift = Math.clz32(this.range) - 24;
+    this.range <<= shift;
+    this.ahead -= shift;
+    if (this.ahead >= 0) return;
+    this.value = (this.value << 16) | (this.nextByte() << 8) | this.nextByte();
     this.ahead += 16;
+  }
+
+  nextByte(): number {
+    const position = this.position++;
+    return position < this.end ? this.bytes[position] : 0;
+  }
+
+  /** Takes back the state from a caller that has worked on copies of it. `range` need not be normalised. */
+  resume(value: number, range: number, ahead: number): void {
+    this.value = value;
+    this.range = range;
+    this.ahead = ahead;
+    this.normalise();
   }
 
   /** `count` even bins, the most significant first. */

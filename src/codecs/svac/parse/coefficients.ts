@@ -74,20 +74,65 @@ export function readTokens(
   const end = step + (STEP_WORDS << (4 + 2 * txSize));
   let written = length;
   let context = at;
-  for (;;) {
+  // Half of all parsing time is spent here, so the commonest bins are `BoolDecoder.read` spelt out on locals. Each
+  // leaves `range` to be normalised before the next, and `ahead` is topped up to last for two.
+  let { value, range, ahead } = bits;
+  let token = 0;
+  do {
+    let shift = Math.clz32(range) - 24;
+    range <<= shift;
+    for (ahead -= shift; ahead < 7; ahead += 8) value = (value << 8) | bits.nextByte();
+    let split: number;
+    if (token > 0) {
+      split = 1 + (((range - 1) * probs[context]) >> 8);
+      const isEnd = value < split << ahead;
+      if (isEnd) {
+        range = split;
+        break;
+      }
+      value -= split << ahead;
+      shift = Math.clz32(range - split) - 24;
+      range = (range - split) << shift;
+      ahead -= shift;
+    }
+
     const position = STEPS[step];
-    const nonZero = bits.read(probs[context + 1]);
-    let token = nonZero;
-    if (nonZero === 1) {
-      const one = probs[context + 2];
-      if (bits.read(one) === 1) token = bits.tree(TOKEN_TREE, PARETO_PROBS, (one - 1) * 8);
-      const magnitude = token < FIRST_CATEGORY ? token : readCategory(bits, token);
-      const sign = bits.read(128);
-      words[written++] = (((magnitude ^ (0 - sign)) + sign) << COEFFICIENT_LEVEL_SHIFT) | position;
+    split = 1 + (((range - 1) * probs[context + 1]) >> 8);
+    const isZero = value < split << ahead;
+    if (isZero) {
+      range = split;
+      token = 0;
+    } else {
+      value -= split << ahead;
+      shift = Math.clz32(range - split) - 24;
+      range = (range - split) << shift;
+      for (ahead -= shift; ahead < 7; ahead += 8) value = (value << 8) | bits.nextByte();
+
+      let magnitude = 1;
+      split = 1 + (((range - 1) * probs[context + 2]) >> 8);
+      const isOne = value < split << ahead;
+      if (isOne) {
+        token = 1;
+        shift = Math.clz32(split) - 24;
+        range = split << shift;
+        ahead -= shift;
+      } else {
+        bits.resume(value - (split << ahead), range - split, ahead);
+        token = bits.tree(TOKEN_TREE, PARETO_PROBS, (probs[context + 2] - 1) * 8);
+        magnitude = token < FIRST_CATEGORY ? token : readCategory(bits, token);
+        ({ value, range, ahead } = bits);
+      }
+
+      split = (range + 1) >> 1;
+      const negative = ((split << ahead) - 1 - value) >> 31;
+      value -= (split << ahead) & negative;
+      range = split + ((range - 2 * split) & negative);
+      words[written++] = (((magnitude ^ negative) - negative) << COEFFICIENT_LEVEL_SHIFT) | position;
     }
     energies[position] = TOKEN_ENERGY[token];
     context = set + STEPS[step + 3] + 3 * ((1 + energies[STEPS[step + 1]] + energies[STEPS[step + 2]]) >> 1);
     step += STEP_WORDS;
-    if (step === end || (nonZero === 1 && bits.read(probs[context]) === 0)) return written - length;
-  }
+  } while (step < end);
+  bits.resume(value, range, ahead);
+  return written - length;
 }

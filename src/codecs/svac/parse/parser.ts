@@ -107,7 +107,8 @@ export class SvacParser implements Parser {
       this.sequenceBytes = rbsp.slice(0, length);
       this.metadata.hrd = this.sequence.hrd;
     } catch (error) {
-      if (!isDamage(error)) throw error;
+      // A size beyond the limits in the middle of a stream is most likely a bit error, which must not end it.
+      if (!isDamage(error) && !(error instanceof WavewallError && this.decoder?.started)) throw error;
       this.stream.sink.damage(`an SVAC sequence parameter set is damaged: ${error.message}`);
     }
   }

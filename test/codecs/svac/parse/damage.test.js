@@ -145,8 +145,11 @@ describe('refusals', () => {
     expect(() => recordCalls(withHeaders((byte) => byte | 2))).toThrow(refusal('key-missing', /encrypted/));
   });
 
-  it('names a size beyond the limit', () => {
+  it('names a size beyond the limit, and plays on if it comes in mid-stream', () => {
     const sps = writeSps({ ...new SvacEncoder(PLAIN).sequence, width: 65536, height: 65536 });
     expect(() => recordCalls([nalUnit(7, sps)])).toThrow(refusal('limit-exceeded', /65536×65536/));
+    const decoded = runParser(chunksOf(plain).toSpliced(2, 0, nalUnit(7, sps)));
+    expect(decoded.damage).toEqual([expect.stringMatching(/65536×65536/)]);
+    expect(md5sOf(decoded)).toEqual(md5sOf(plain));
   });
 });
