@@ -10,7 +10,6 @@ export const MAX_SLICES_PER_PICTURE = 65535;
 export const MAX_UNIT_BYTES = 64 * 2 ** 20;
 /** A container's index or header box, which has to be held whole. */
 export const MAX_BOX_BYTES = 128 * 2 ** 20;
-export const MAX_BOX_DEPTH = 16;
 /** One picture plan: what fits a storage binding under WebGPU's default limits, beside its tables. */
 export const MAX_PLAN_BYTES = 120 * 2 ** 20;
 export const MAX_QUEUED_CHUNKS = 16384;
