@@ -31,6 +31,8 @@ export interface MediaDecodeOptions extends DecodeOptions {
   ahead?: number;
 }
 
+export type PacketSource = Pick<Media, 'read' | 'close'> & Partial<Pick<Media, 'seekable'>>;
+
 const PACKETS_AHEAD = 12;
 
 /**
@@ -48,7 +50,7 @@ export async function* decode(source: Source, options: DecodeOptions = {}): Asyn
 
 /** Closes `media` at the end. */
 export async function* decodeMedia(
-  media: Pick<Media, 'read' | 'close'>,
+  media: PacketSource,
   engine: Engine,
   options: MediaDecodeOptions,
 ): AsyncGenerator<Frame, void, void> {
@@ -70,7 +72,7 @@ export async function* decodeMedia(
 class Reading {
   failure: unknown;
   finished = false;
-  readonly #media: Pick<Media, 'read' | 'close'>;
+  readonly #media: PacketSource;
   readonly #engine: Engine;
   readonly #options: MediaDecodeOptions;
   readonly #frames: Frame[] = [];
@@ -81,7 +83,7 @@ class Reading {
   #firstDamage: string | undefined;
   #anyFrame = false;
 
-  constructor(media: Pick<Media, 'read' | 'close'>, engine: Engine, options: MediaDecodeOptions) {
+  constructor(media: PacketSource, engine: Engine, options: MediaDecodeOptions) {
     this.#media = media;
     this.#engine = engine;
     this.#options = options;
@@ -165,6 +167,7 @@ class Reading {
       maxTemporalLayer,
       baseLayerOnly,
       lanes,
+      recorded: this.#media.seekable,
       room: () => ahead - this.#frames.length,
       onFrame: (frame) => {
         this.#anyFrame = true;

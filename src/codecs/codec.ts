@@ -101,6 +101,8 @@ export interface ParserOptions {
   maxTemporalLayer?: number;
   /** SVAC: decode the base spatial layer alone. */
   baseLayerOnly?: boolean;
+  /** The whole input is at hand, so holding a frame back delays no one. */
+  recorded?: boolean;
 }
 
 /** Damage is reported to the sink and survived. A refusal is a thrown `WavewallError`, and ends the parser. */

@@ -1,6 +1,5 @@
 // One timed pass of several copies of a clip through the engine, for the command line and the benchmark page.
-import type { Media } from '../containers/media.ts';
-import { decodeMedia, type MediaDecodeOptions } from '../decode.ts';
+import { decodeMedia, type MediaDecodeOptions, type PacketSource } from '../decode.ts';
 import type { Engine } from './engine.ts';
 import { KernelTimer } from './gpu/kernel-timer.ts';
 
@@ -35,7 +34,7 @@ export function median(values: readonly number[]): number {
 /** Nothing else may use the engine meanwhile. */
 export async function measurePass(
   engine: Engine,
-  open: () => Promise<Pick<Media, 'read' | 'close'>>,
+  open: () => Promise<PacketSource>,
   options: PassOptions,
 ): Promise<PassResult> {
   const { gpu, scheduler } = engine;

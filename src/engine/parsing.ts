@@ -15,6 +15,8 @@ export interface ParsingOptions {
   maxTemporalLayer?: number;
   /** SVAC: decode the base spatial layer alone. */
   baseLayerOnly?: boolean;
+  /** The whole input is at hand, so holding a frame back delays no one. */
+  recorded?: boolean;
   /** Workers that share the stream. By default one, and for pictures above 1440p those that are idle. */
   lanes?: number;
 }
@@ -120,8 +122,8 @@ export class Parsing {
   }
 
   #openLanes(lanes: number): Lanes {
-    const { maxTemporalLayer, baseLayerOnly } = this.#options;
-    return new Lanes(this.#parts.pool, { lanes, maxTemporalLayer, baseLayerOnly }, this.#parts.kernels, {
+    const { maxTemporalLayer, baseLayerOnly, recorded } = this.#options;
+    return new Lanes(this.#parts.pool, { lanes, maxTemporalLayer, baseLayerOnly, recorded }, this.#parts.kernels, {
       onSteps: (steps, error) => this.#receive(steps, error),
       onDeath: this.#listener.onDeath,
     });

@@ -73,9 +73,9 @@ export class RecordingSink {
 }
 
 /** Returns the sink, with `shownAfter`: how many frames were out after each chunk. */
-export function parse(chunks, { lane = 0, lanes = 1, pixels = lanes === 1 } = {}) {
+export function parse(chunks, { lane = 0, lanes = 1, pixels = lanes === 1, recorded } = {}) {
   const sink = new RecordingSink(pixels ? codec.createTwin() : undefined);
-  const parser = codec.createParser(sink, { lane, lanes });
+  const parser = codec.createParser(sink, { lane, lanes, recorded });
   const shownAfter = chunks.map((chunk, index) => {
     const recycled = chunk.slice();
     parser.push(recycled, index);

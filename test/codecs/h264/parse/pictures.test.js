@@ -6,9 +6,9 @@ import { macroblockValues, parse } from './harness.js';
 const flat = (value, slice) => ({ values: [value, value, value, value], ...slice });
 const IDR = flat(10, { idr: true });
 
-function decode(settings, slices) {
+function decode({ recorded, ...settings }, slices) {
   const w = new SyntaxWriter(settings);
-  return parse([w.parameterSets(), ...slices.map((slice) => w.slice(slice))]);
+  return parse([w.parameterSets(), ...slices.map((slice) => w.slice(slice))], { recorded });
 }
 
 describe('reference lists', () => {
@@ -79,6 +79,7 @@ describe('output order', () => {
     [{}, [0, 2, 4, 6, 8, 10, 16, 12, 14]],
     [{ references: 1 }, [0, 3, 1, 2, 6, 4, 5]],
     [{ profile: 66 }, [0, 8, 6, 4, 2]],
+    [{ recorded: true }, [0, 2, 4, 6, 8, 10, 12, 11, 14]],
   ])('%j reorders %j', (settings, orders) => expect(Math.max(...run(settings, orders))).toBeGreaterThan(0));
 
   test('type 1 counts, and no_output_of_prior_pics_flag drops nothing', () => {

@@ -29,6 +29,7 @@ export function expectedWaiting(sps: Sps): number {
 
 export class OutputOrder {
   private readonly show: (frame: Frame) => void;
+  private readonly recorded: boolean;
   /** In display order. */
   private readonly waiting: Frame[] = [];
   private sps: Sps | null = null;
@@ -41,13 +42,16 @@ export class OutputOrder {
   private depth = 0;
   private reorders = false;
   private believedInOrder = false;
+  /** False for a file that is not a camera's, which gains nothing by a guess. */
+  private mayGuess = true;
   private hasOddCounts = false;
   private frameCount = 0;
   /** The widest gap in the counts that was waited on and never filled. */
   private emptyGap = 0;
 
-  constructor(show: (frame: Frame) => void) {
+  constructor(show: (frame: Frame) => void, recorded: boolean) {
     this.show = show;
+    this.recorded = recorded;
   }
 
   /** Shows all that waits. */
@@ -92,6 +96,7 @@ export class OutputOrder {
     this.depth = declared < 0 ? dpbFrames(sps) : declared;
     this.reorders = declared > 0;
     this.believedInOrder = !this.reorders && looksLive(sps);
+    this.mayGuess = !this.recorded || looksLive(sps);
     this.hasOddCounts = false;
     this.frameCount = this.emptyGap = 0;
   }
@@ -112,6 +117,7 @@ export class OutputOrder {
 
   /** Whether no frame is expected between the last one shown and this one. */
   private isNext({ order }: Frame): boolean {
+    if (!this.mayGuess) return this.shownOrder !== null && order - this.shownOrder <= 1;
     if (this.shownOrder === null) {
       return this.believedInOrder || (order === this.firstOrder && this.waiting.length > PATIENCE);
     }

@@ -27,7 +27,7 @@ export class Sequence {
   private readonly lists: ListBuilder;
   private readonly reconstructor: Reconstructor;
   private readonly counter = new OrderCounter();
-  private readonly output = new OutputOrder((frame) => this.show(frame));
+  private readonly output: OutputOrder;
   /** The first picture of the frame being decoded. */
   private first: CodedPicture | null = null;
   private lastFrameWasWhole = false;
@@ -42,6 +42,7 @@ export class Sequence {
     this.sink = sink;
     this.report = report;
     this.buffers = buffers;
+    this.output = new OutputOrder((frame) => this.show(frame), options.recorded ?? false);
     this.store = new FrameStore(sink, buffers);
     this.lists = new ListBuilder(this.store.frames);
     this.reconstructor = new Reconstructor(sink, options, this.store, buffers);
