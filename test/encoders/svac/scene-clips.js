@@ -7,30 +7,15 @@ import { writeMetadata } from '../svac-metadata/metadata.js';
 import { cropPicture } from './encoder.js';
 import { encodeFrames } from './scene-encoder.js';
 
-const LOOP = { frames: 200, keyInterval: 50 };
+const LOOP = { frames: 200, keyInterval: 50, keyQIndex: 40, qIndex: 64 };
+const EAST_STREET = { ...LOOP, scene: 3, name: '东街 East street', hour: 8 };
+const NORTH_GATE = { ...LOOP, scene: 0, name: '北门 North gate', hour: 14 };
 
 const STREAMS = {
   'fixtures/svac/scene.svac': { width: 320, height: 240, frames: 50, keyInterval: 25, keyQIndex: 70, qIndex: 110 },
-  'demo/clips/svac-360p.svac': {
-    ...LOOP,
-    width: 640,
-    height: 360,
-    keyQIndex: 44,
-    qIndex: 80,
-    scene: 3,
-    name: '东街 East street',
-    hour: 8,
-  },
-  'demo/clips/svac-720p.svac': {
-    ...LOOP,
-    width: 1280,
-    height: 720,
-    keyQIndex: 50,
-    qIndex: 90,
-    scene: 0,
-    name: '北门 North gate',
-    hour: 14,
-  },
+  'demo/clips/svac-360p.svac': { ...EAST_STREET, width: 640, height: 360 },
+  'demo/clips/svac-gate-360p.svac': { ...NORTH_GATE, width: 640, height: 360 },
+  'demo/clips/svac-720p.svac': { ...NORTH_GATE, width: 1280, height: 720 },
 };
 
 /** The scene's moving objects that are in view, cut to the picture. */
