@@ -1,17 +1,25 @@
 // Encodes the synthetic street scene.
 import { sceneFrame } from '../../support/scene.js';
 import { AvsEncoder } from './encoder.js';
-import { displayExtension, endCode } from './headers.js';
+import { displayExtension, endCode, JIZHUN } from './headers.js';
+import { WEIGHTING_BASES } from './residual.js';
 import { SearchChooser } from './search.js';
 
 const FRAME_RATE = 25;
 const BT_709 = [1, 1, 1];
 const B_FRAMES = 2;
 const QP_OFFSETS = { I: -2, P: 0, B: 4 };
+/** Flat weights, sent for the sake of the finer chroma, without which moving objects leave coloured trails. */
+const FINE_CHROMA = {
+  index: 1,
+  model: 0,
+  deltas: WEIGHTING_BASES[1].map((base) => 128 - base),
+  chromaDeltas: [-7, -7],
+};
 
 /** An interlaced frame takes its bottom field from half a frame period later. */
-function sourcePlanes({ width, height, progressive, scene, speed }, index) {
-  const at = (frame) => sceneFrame({ width, height, scene, time: (speed * frame) / FRAME_RATE });
+function sourcePlanes({ width, height, progressive, scene, speed, draw = sceneFrame }, index) {
+  const at = (frame) => draw({ width, height, scene, time: (speed * frame) / FRAME_RATE });
   const first = at(index);
   const second = progressive ? first : at(index + 0.5);
   return ['y', 'u', 'v'].map((name) => {
@@ -47,6 +55,7 @@ export function encodeScene({ frames, keyInterval, qp, aec = false, scene = 0, s
         type,
         distance,
         aec,
+        weightingQuant: sequence.profileId === JIZHUN ? undefined : FINE_CHROMA,
         qp: qp + QP_OFFSETS[type],
         progressiveFrame: !fieldCoded,
         fieldCoded,
