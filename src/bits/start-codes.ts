@@ -18,17 +18,18 @@ export function forEachUnit(bytes: Uint8Array, visit: (start: number, end: numbe
   }
 }
 
-/** Copies `source[start..end]` to `target` without the 03 of each `00 00 03`, and returns the bytes written. */
+/** Copies `source[start..end]` to `target` without the 03 of each `00 00 03`, and returns its new length. */
 export function removeEmulationPrevention(source: Uint8Array, start: number, end: number, target: Uint8Array): number {
   const unit = source.subarray(start, end);
+  target.set(unit);
   let written = 0;
   let copied = 0;
   for (let three = unit.indexOf(3, 2); three >= 0; three = unit.indexOf(3, three + 3)) {
     if (unit[three - 1] !== 0 || unit[three - 2] !== 0) continue;
-    target.set(unit.subarray(copied, three), written);
+    if (copied > 0) target.copyWithin(written, copied, three);
     written += three - copied;
     copied = three + 1;
   }
-  target.set(copied === 0 ? unit : unit.subarray(copied), written);
+  if (copied > 0) target.copyWithin(written, copied, unit.length);
   return written + unit.length - copied;
 }
