@@ -21,7 +21,7 @@ const CLIPS = [
   'h264-overcast-360p.h264',
   'h264-720p.h264',
   'avs-360p.avs',
-  'avs-dusk-360p.avs',
+  'west-360p.avs',
   'avs-1080i.avs',
   'svac-360p.svac',
   'svac-gate-360p.svac',

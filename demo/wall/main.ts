@@ -18,8 +18,10 @@ mountShell('wall');
 const canvas = byId('wall', HTMLCanvasElement);
 const wall = new Wall(canvas, { engine: chosenEngine(), gap: 3 });
 const sampleNames = new WeakMap<Tile, Phrase>();
-/** A camera that is down is called again and again, and its error is worth reporting once. */
+/** Every tile shows its own errors. The first of a source that the viewer gave is spelt out above the wall too. */
 const reported = new WeakSet<Tile>();
+/** The tile whose error is on show. */
+let blamed: Tile | undefined;
 
 /** Adds a camera and turns to its page. */
 function add(src: Source, options: TileOptions & { label: string }): Tile | undefined {
@@ -30,6 +32,7 @@ function add(src: Source, options: TileOptions & { label: string }): Tile | unde
     return tile;
   } catch (error) {
     if (!(error instanceof WavewallError)) throw error;
+    blamed = undefined;
     showProblem(describeError(options.label, error));
     return undefined;
   }
@@ -63,8 +66,9 @@ onFiles((files) => {
 });
 
 function reportError({ detail: tile }: CustomEvent<Tile>): void {
-  if (!tile.error || reported.has(tile)) return;
+  if (!tile.error || reported.has(tile) || sampleNames.has(tile)) return;
   reported.add(tile);
+  blamed = tile;
   showProblem(describeError(tile.label, tile.error));
   if (tile.state === 'error' && wall.enlarged === tile) wall.enlarged = undefined;
 }
@@ -75,6 +79,10 @@ const showStatus = statusLine();
 const panels = [toolbar(wall), cameraList(wall, canvas)];
 
 function refresh(): void {
+  if (blamed?.state === 'playing' || blamed?.state === 'idle') {
+    blamed = undefined;
+    showProblem();
+  }
   const { stats } = wall;
   showStatus(stats, stats.overloaded ? OVERLOADED : undefined);
   for (const refreshPanel of panels) refreshPanel();

@@ -20,7 +20,7 @@ export const SAMPLES: Sample[] = [
   { name: { en: 'Night market', zh: '夜市' }, src: ws('h264-evening-360p.rtp') },
   { name: { en: 'East street', zh: '东街' }, src: ws('svac-360p.rtp') },
   { name: { en: 'Depot', zh: '货场' }, src: http('h264-overcast-360p.flv') },
-  { name: { en: 'West avenue', zh: '西大街' }, src: ws('avs-dusk-360p.ts') },
+  { name: { en: 'West avenue', zh: '西大街' }, src: ws('west-360p.ts') },
   { name: { en: 'Ring road', zh: '环城路' }, src: ws('h264-night-360p.ps') },
   { name: { en: 'High street', zh: '商业街' }, src: ws('h264-noon-360p.ts') },
 ];

@@ -1,7 +1,8 @@
-// Remakes the demo's H.264 clips (x264 must be installed) and its encrypted one:
+// Remakes the demo's H.264 clips (x264 must be installed), its second AVS+ camera and its encrypted clip:
 // node scripts/run.js test/encoders/demo-clips.js [NAME...]
 import { readFileSync, writeFileSync } from 'node:fs';
 import { CAMERA_KEYS } from '../../demo/player/clips.ts';
+import { encodeScene as encodeAvs } from './avs/scene.js';
 import { encodeScene } from './h264/x264.js';
 import { cameraSigner, encryptStream, signStream } from './svac-metadata/security.js';
 
@@ -13,6 +14,11 @@ const HIGH = '--profile high --bframes 2 --crf 22';
 
 function h264(height, scene, options) {
   return () => encodeScene({ width: (height * 16) / 9, height, frames: 200, scene, options: `${GROUPS} ${options}` });
+}
+
+function avs(scene) {
+  const format = { width: 640, height: 360, progressive: true };
+  return () => encodeAvs({ ...format, frames: 200, keyInterval: 50, qp: 24, aec: true, scene }).bytes;
 }
 
 function encryptedSvac() {
@@ -30,6 +36,7 @@ const CLIPS = {
   'h264-evening-360p.h264': h264(360, 4, HIGH),
   'h264-overcast-360p.h264': h264(360, 5, BASELINE),
   'h264-720p.h264': h264(720, 1, HIGH),
+  'west-360p.avs': avs(7),
   'encrypted-360p.svac': encryptedSvac,
 };
 
