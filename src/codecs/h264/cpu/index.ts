@@ -20,6 +20,7 @@ class H264Twin implements Twin {
     const { mb } = this;
     mb.beginPicture(plan, target, slots);
     if (this.inter.maxSample !== mb.maxSample) this.inter = new Inter(mb);
+    this.inter.beginPicture();
     const deblocked = mb.words[P.PLAN_FILTERED + 1] !== 0;
     if (mb.structure === P.STRUCTURE_MBAFF) {
       for (let y = 0; y < mb.heightInMbs; y += 2) this.reconstructPairs(y);
@@ -49,7 +50,8 @@ class H264Twin implements Twin {
   private reconstructPairs(y: number): void {
     for (let i = 0; i < 2 * this.mb.widthInMbs; i++) {
       this.mb.moveTo(i >> 1, y + (i & 1));
-      this.reconstructMacroblock();
+      if (this.mb.info & P.INFO_STILL) this.inter.copyStillRun(1);
+      else this.reconstructMacroblock();
     }
   }
 

@@ -21,6 +21,8 @@ export class Inter {
   private readonly second: Region;
   /** A copy of reference samples that reach outside their picture. */
   private readonly padded: Region;
+  /** The slot that the whole target began as a copy of, or -1. */
+  private background = -1;
   /** The partition, in luma samples from the macroblock's corner. */
   private x = 0;
   private y = 0;
@@ -35,6 +37,18 @@ export class Inter {
     this.padded = new Region(create(PADDED_STRIDE * 21), PADDED_STRIDE);
     this.source = new Region(this.padded.samples, 0);
     this.target = new Region(this.padded.samples, 0);
+  }
+
+  /** Where much of a frame is still, one copy of the whole reference is far quicker than many small ones. */
+  beginPicture(): void {
+    const { mb } = this;
+    const { words } = mb;
+    this.background = -1;
+    if (mb.structure >= P.STRUCTURE_TOP_FIELD || 8 * words[P.PLAN_STILL_COUNT] < mb.widthInMbs * mb.heightInMbs) return;
+    let entry = P.PLAN_MACROBLOCKS;
+    while ((words[entry + P.MB_INFO] & P.INFO_STILL) === 0) entry += P.MB_WORDS;
+    this.background = (words[mb.referenceEntry(words[entry + P.MB_INFO], 0, 0)] & P.REFERENCE_PICTURE_MASK) >> 1;
+    mb.samples.set(mb.slots[this.background].samples);
   }
 
   predict(): void {
@@ -73,6 +87,7 @@ export class Inter {
     const shared = P.INFO_STILL | (-1 << P.INFO_SLICE_SHIFT);
     let count = 1;
     while (count < limit && ((words[entry + count * P.MB_WORDS + P.MB_INFO] ^ info) & shared) === 0) count++;
+    if (picture >> 1 === this.background) return count;
     for (let component = 0; component < (mb.chromaRows === 0 ? 1 : 3); component++) {
       const shift = component === 0 ? 0 : 1;
       const at = component === 0 ? mb.lumaAt : mb.chromaAt + (component - 1) * mb.chromaSize;
