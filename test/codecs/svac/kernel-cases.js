@@ -1,10 +1,12 @@
 // Cases on which the SVAC kernels must equal their twins. Each says where the two first differ, or nothing.
+import { COEFFICIENT_LEVEL_SHIFT } from '../../../src/codecs/svac/plan.ts';
 import { PlanWriter } from '../../../src/codecs/svac/planning/plan-writer.ts';
 import { reconstructOnBoth } from '../../support/kernels.js';
 import { seededRandom } from '../../support/random.js';
 import {
   BUFFERS,
   formatOf,
+  parametersOf,
   REFERENCE_SLOTS,
   randomParameters,
   randomPicture,
@@ -47,4 +49,19 @@ export function upsampleCase(chroma, bitDepth, ratio) {
   const base = randomPicture(seededRandom(ratio * 3), formatOf(baseWidth, baseHeight, chroma, bitDepth));
   const plan = new PlanWriter().upsample(5, baseWidth, baseHeight, width, height, BUFFERS);
   return firstDifference(formatOf(width, height, chroma, bitDepth), plan, new Map([[5, base]]));
+}
+
+/** A full 32×32 block of small odd products, where the rounding of their halves adds up to whole samples. */
+export function halvingCase(chroma, bitDepth) {
+  const random = seededRandom(bitDepth);
+  const parameters = parametersOf(32, 32, chroma, bitDepth);
+  const writer = new PlanWriter();
+  writer.begin(parameters);
+  writer.copyArea(0, 0, 32, 32, -1);
+  for (let position = 0; position < 1024; position++) {
+    writer.coefficients.words[position] = (random.pick([-1, 1]) << COEFFICIENT_LEVEL_SHIFT) | position;
+  }
+  // Index 2 has an odd AC step at every bit depth.
+  writer.residual(0, 0, 0, 3, 2, 1024);
+  return firstDifference(parameters.format, writer.finish(BUFFERS), new Map());
 }

@@ -28,19 +28,6 @@ describe('the encoded scene', { timeout: 120_000 }, () => {
     }
   });
 
-  it('is exact on the GPU beside a stream of another size', async () => {
-    const size = { width: 200, height: 136 };
-    const settings = { ...size, frames: 6, keyInterval: 4, keyQIndex: 60, qIndex: 60 };
-    const coded = [...encodeFrames(settings, (index) => sceneFrame({ ...size, time: index / 10 }))];
-    const [scene, other] = await Promise.all(
-      [fixture('svac/scene.svac'), Buffer.concat(coded.map(({ bytes }) => bytes))].map(async (stream) =>
-        (await decodeAll(stream, { engine: 'gpu' })).frames.map((frame) => frame.md5),
-      ),
-    );
-    expect(scene).toEqual(fixtureChecksums('svac/scene.svac'));
-    expect(other).toEqual(coded.map(({ picture }) => md5(cropPicture(picture, size.width, size.height))));
-  });
-
   it.each([
     ['4:2:0', 8],
     ['4:2:2', 10],

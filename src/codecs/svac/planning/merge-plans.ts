@@ -1,12 +1,11 @@
 // Joins the plans that several lanes made of one picture, each from its own tiles.
 import type { Plan } from '../../codec.ts';
 import * as P from '../plan.ts';
-import { assemblePlan, createLists, type PlanBuffers } from './lists.ts';
+import { assemblePlan, createLists } from './lists.ts';
 
 const lists = createLists();
 /** How long each list was before the part in hand. */
 const before = new Int32Array(P.LIST_COUNT);
-const NEW_BUFFERS: PlanBuffers = { planBuffer: (words) => new Uint32Array(words) };
 
 function shiftField(list: number, recordWords: number, field: number, amount: number): void {
   const { words, length } = lists[list];
@@ -49,9 +48,14 @@ function append({ words }: Plan): void {
   shiftIndices();
 }
 
-/** Tiles do not predict from each other, so the parts' intra levels simply run side by side. */
+/**
+ * Tiles do not predict from each other, so the parts' intra levels simply run side by side. The result takes over a
+ * part's buffer if one has room.
+ */
 export function mergePlans(parts: readonly Plan[]): Plan {
   for (const list of lists) list.length = 0;
   for (const part of parts) append(part);
-  return assemblePlan(parts[0].words.subarray(0, P.PLAN_LISTS), lists, NEW_BUFFERS);
+  const planBuffer = (length: number) =>
+    parts.find(({ words }) => words.length >= length)?.words ?? new Uint32Array(length);
+  return assemblePlan(parts[0].words.subarray(0, P.PLAN_LISTS), lists, { planBuffer });
 }

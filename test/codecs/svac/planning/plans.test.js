@@ -56,7 +56,11 @@ describe('plans', () => {
     const tiles = tilesOf(parameters);
     const whole = randomPlan(parameters, seed, 0.5, tiles);
     const lanes = [[tiles[3]], [tiles[0], tiles[2]], [tiles[1]]];
-    const merged = mergePlans(lanes.map((own) => randomPlan(parameters, seed, 0.5, own)));
+    const parts = lanes.map((own) => randomPlan(parameters, seed, 0.5, own));
+    const roomy = new Uint32Array(whole.length * (seed & 1 ? 2 : 0) + parts[0].length);
+    roomy.set(parts[0].words);
+    const merged = mergePlans([{ ...parts[0], words: roomy }, ...parts.slice(1)]);
+    expect(merged.words === roomy).toBe((seed & 1) === 1);
     const samplesOf = (plan) => Buffer.from(runTwin(parameters.format, plan, references).samples);
     expect(samplesOf(merged).equals(samplesOf(whole))).toBe(true);
     expect(schedule(merged)).toEqual(schedule(whole));
