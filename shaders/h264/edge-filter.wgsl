@@ -88,7 +88,10 @@ fn filterSides(sides: Sides, strengths: vec4u, thresholds: vec4u, isLuma: bool, 
   let strong = filtered & !weak;
   if (mayBeStrong && any(strong)) {
     let close = strong & (step < (alpha >> vec4u(2u)) + 2);
-    result = Sides(strongSide(result.p, p, q, strong, close & smoothP), strongSide(result.q, q, p, strong, close & smoothQ));
+    result = Sides(
+      strongSide(result.p, p, q, strong, close & smoothP),
+      strongSide(result.q, q, p, strong, close & smoothQ),
+    );
   }
   return result;
 }

@@ -171,8 +171,8 @@ fn predictSample(site: Site, mode: u32, position: u32) -> i32 {
     return meanOfSides(sums, vec2(site.hasAbove, site.hasLeft), select(2u, 3u, site.size == 8));
   }
   let taps = u32(intraTaps(select(16u * mode, TAPS_8X8 + 64u * mode, site.size == 8) + position));
-  return (edgeSample(site, taps & 0xffu) + 2 * edgeSample(site, (taps >> 8u) & 0xffu) + edgeSample(site, taps >> 16u) + 2)
-    >> 2u;
+  let outer = edgeSample(site, taps & 0xffu) + edgeSample(site, taps >> 16u);
+  return (outer + 2 * edgeSample(site, (taps >> 8u) & 0xffu) + 2) >> 2u;
 }
 
 // Intra 4×4 (8.3.1) takes ten steps of up to two blocks. Intra 8×8 (8.3.2) takes four, of one block each.

@@ -52,7 +52,8 @@ fn separateDc(mb: Macroblock, component: u32, place: vec2u, matrix: u32, qp: u32
     if (position >= select(8u, 16u, isLuma)) {
       break;
     }
-    let signs = (columnSigns >> (position & select(1u, 3u, isLuma))) ^ (rowSigns >> (position >> select(1u, 2u, isLuma)));
+    let row = position >> select(1u, 2u, isLuma);
+    let signs = (columnSigns >> (position & select(1u, 3u, isLuma))) ^ (rowSigns >> row);
     sum += select(levelOf(coefficient), -levelOf(coefficient), (signs & 1u) != 0u);
   }
   let scaled = sum * scaleOf(matrix, qp + select(3u, 0u, isLuma || isSquareChroma), 0u, false);
@@ -104,7 +105,8 @@ fn residualOf(mb: Macroblock, component: u32, place: vec2u, intra: bool) -> Bloc
     if ((y >> sideShift) != 0u) {
       break;
     }
-    let scaled = (levelOf(coefficient) * scaleOf(matrix, qp, position, large) + select(8, 32, large)) >> (2u * sideShift);
+    let product = levelOf(coefficient) * scaleOf(matrix, qp, position, large);
+    let scaled = (product + select(8, 32, large)) >> (2u * sideShift);
     let value = select(vec4i(0), vec4i(select(scaled, levelOf(coefficient), raw)), LANES == vec4u(y & 3u));
     upperLeft = deposited(upperLeft, x, value, y < 4u);
     if (large) {

@@ -28,7 +28,8 @@ fn blockAfterEdge(direction: u32, line: u32, edge: u32) -> u32 {
 // A line's bits of `codedBlocks()`, each as the low bit of a nibble.
 fn codedInLine(coded: u32, direction: u32, line: u32) -> u32 {
   let blocks = select(vec4u(0u, 2u, 8u, 10u), vec4u(0u, 1u, 4u, 5u), direction == VERTICAL);
-  return dot((vec4u(coded >> blockAfterEdge(direction, line, 0u)) >> blocks) & vec4u(1u), vec4u(1u, 0x10u, 0x100u, 0x1000u));
+  let bits = (vec4u(coded >> blockAfterEdge(direction, line, 0u)) >> blocks) & vec4u(1u);
+  return dot(bits, vec4u(1u, 0x10u, 0x100u, 0x1000u));
 }
 
 // The strengths that a line of an inter macroblock has for its coefficients and its motion.
