@@ -7,8 +7,8 @@ const COLOUR_SPACES = { '4:0:0': 'i400', '4:2:0': 'i420', '4:2:2': 'i422' };
 const PIPES = { maxBuffer: 2 ** 30, stdio: 'pipe' };
 
 /** `pan` slides the picture by that many samples a frame, and `noise` adds grain, both to provoke more tools. */
-function rawFrame({ width, height, scene, chroma, bitDepth, speed = 1, pan = 0, noise = 0 }, index) {
-  const planes = sceneFrame({
+function rawFrame({ width, height, scene, chroma, bitDepth, speed = 1, pan = 0, noise = 0, draw = sceneFrame }, index) {
+  const planes = draw({
     width,
     height,
     time: (speed * index) / 25,

@@ -49,14 +49,16 @@ function addNoise(luma, width, table, frame) {
   }
 }
 
-function makeClip(settings) {
+/** Takes `sceneFrame`'s options, and adds a camera's noise. */
+export function noisySceneFrame(options) {
+  const planes = sceneFrame(options);
+  addNoise(planes.y, options.width, noiseTable(0, NOISE_PERIOD + options.width), Math.round(options.time * 25));
+  return planes;
+}
+
+export function makeClip(settings) {
   const { width, height } = settings;
-  const table = noiseTable(0, NOISE_PERIOD + width);
-  const frames = encodeFrames(settings, (index) => {
-    const planes = sceneFrame({ width, height, time: index / 25 });
-    addNoise(planes.y, width, table, index);
-    return planes;
-  });
+  const frames = encodeFrames(settings, (index) => noisySceneFrame({ width, height, time: index / 25 }));
   return Buffer.concat(Array.from(frames, ({ bytes }) => bytes));
 }
 
