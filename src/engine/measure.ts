@@ -5,7 +5,7 @@ import { KernelTimer } from './gpu/kernel-timer.ts';
 
 export interface PassOptions extends MediaDecodeOptions {
   streams: number;
-  /** `dry` does all of the host's work but launches no workgroups; `timed` gives each kernel a timed pass. */
+  /** `dry` does all of the host's work but runs no kernel; `timed` gives each kernel a timed pass. */
   mode?: 'whole' | 'dry' | 'timed';
 }
 
@@ -51,7 +51,7 @@ export async function measurePass(
     gpuBytes = Math.max(gpuBytes, gpu?.allocatedBytes ?? 0);
     ratios.push(dispatches / pictures);
   };
-  if (gpu) gpu.submission.dryRun = options.mode === 'dry';
+  if (gpu) gpu.dryRun = options.mode === 'dry';
   const timer = options.mode === 'timed' ? KernelTimer.start(gpu) : undefined;
   const start = performance.now();
   let kernelMs: PassResult['kernelMs'];
@@ -72,7 +72,7 @@ export async function measurePass(
     wallMs = performance.now() - start;
   } finally {
     scheduler.onSubmit = undefined;
-    if (gpu) gpu.submission.dryRun = false;
+    if (gpu) gpu.dryRun = false;
     kernelMs = await timer?.stop();
   }
   const after = engine.stats;

@@ -4,7 +4,7 @@ import { DecodedFrame } from '../engine/frame.ts';
 import { HostPicture } from '../engine/stored-picture.ts';
 import { Conversion, type Rendition, usablePrevious, WHOLE } from './conversion.ts';
 import { convertToRgba } from './convert.ts';
-import { convertWithGl } from './gl-converter.ts';
+import { convertWithGl, hasGl } from './gl-converter.ts';
 import { type Contents, contentsOf, type Layer, renditionOf, snapped, type Tile, TileCache } from './layers.ts';
 
 interface CanvasTile extends Tile {
@@ -16,9 +16,21 @@ const conversion = new Conversion();
 const isOnHost = (frame: unknown) =>
   frame instanceof DecodedFrame && !frame.closed && frame.stored instanceof HostPicture;
 
+/** Where the GPU is emulated, a canvas in ordinary memory is much faster. */
+export function contextOf(canvas: HTMLCanvasElement): CanvasRenderingContext2D | null {
+  return canvas.getContext('2d', { alpha: false, willReadFrequently: !hasGl() });
+}
+
 export function createContext(width: number, height: number): CanvasRenderingContext2D {
-  const canvas = Object.assign(document.createElement('canvas'), { width, height });
-  return canvas.getContext('2d', { alpha: false }) as CanvasRenderingContext2D;
+  return contextOf(Object.assign(document.createElement('canvas'), { width, height })) as CanvasRenderingContext2D;
+}
+
+/** Without WebGL every pixel costs the main thread, so enlarging is left to the browser. */
+function affordable(rendition: Rendition): Rendition {
+  if (hasGl()) return rendition;
+  const { frame, source } = rendition;
+  const width = Math.min(rendition.width, Math.ceil(frame.width * source.width));
+  return { ...rendition, width, height: Math.min(rendition.height, Math.ceil(frame.height * source.height)) };
 }
 
 function createTile(contents: Contents): CanvasTile {
@@ -51,18 +63,20 @@ export class CanvasPainter {
     const layers = all.filter(({ destination }) => destination.width >= 1 && destination.height >= 1);
     const ours = layers.filter((layer) => 'frame' in layer).filter((layer) => isOnHost(layer.frame));
     const renditions = ours.map((layer) =>
-      renditionOf(isOnHost(layer.previous) ? layer : { ...layer, previous: undefined }, snapped(layer.destination)),
+      affordable(
+        renditionOf(isOnHost(layer.previous) ? layer : { ...layer, previous: undefined }, snapped(layer.destination)),
+      ),
     );
     const paint = (tile: CanvasTile, index: number) => paintFrame(tile.context, renditions[index]);
     const tiles = this.#tiles.update(renditions.map(contentsOf), createTile, paint);
     context.fillStyle = '#000';
     context.fillRect(0, 0, context.canvas.width, context.canvas.height);
-    context.imageSmoothingQuality = 'high';
+    context.imageSmoothingQuality = 'medium';
     let next = 0;
     for (const layer of layers) {
       const to = snapped(layer.destination);
       if ('image' in layer) this.#drawImage(layer.image, layer.image.width, layer.image.height, WHOLE, to);
-      else if (layer === ours[next]) context.drawImage(tiles[next++].context.canvas, to.x, to.y);
+      else if (layer === ours[next]) context.drawImage(tiles[next++].context.canvas, to.x, to.y, to.width, to.height);
       else if (!(layer.frame instanceof DecodedFrame)) {
         const frame = layer.frame as VideoFrame;
         this.#drawImage(frame, frame.displayWidth, frame.displayHeight, layer.source ?? WHOLE, to);

@@ -1,6 +1,7 @@
 // Runs convert.glsl, in one WebGL context that every surface of the page shares.
 import fragmentSource from '../../shaders/present/convert.glsl?raw';
 import { chromaHeight, type Picture } from '../codecs/picture.ts';
+import { SOFTWARE_ADAPTERS } from '../engine/gpu/device.ts';
 import type { Conversion } from './conversion.ts';
 
 const VERTEX_SOURCE = `#version 300 es
@@ -12,12 +13,13 @@ interface Shared {
   readonly maxSide: number;
 }
 
-/** Null where the browser has no WebGL 2. */
+/** Null where the browser has no WebGL 2, or only emulates it, which is slower than convert.ts. */
 let shared: Shared | null | undefined;
 
 function createShared(): Shared | null {
   const gl = document.createElement('canvas').getContext('webgl2', { alpha: false, antialias: false, depth: false });
-  if (!gl) return null;
+  const renderer = gl?.getExtension('WEBGL_debug_renderer_info')?.UNMASKED_RENDERER_WEBGL;
+  if (!gl || (renderer && SOFTWARE_ADAPTERS.test(gl.getParameter(renderer)))) return null;
   const program = gl.createProgram();
   for (const [type, source] of [
     [gl.VERTEX_SHADER, VERTEX_SOURCE],
@@ -44,6 +46,11 @@ function createShared(): Shared | null {
   return { gl, canvasHeight: gl.getUniformLocation(program, 'canvasHeight'), maxSide };
 }
 
+export function hasGl(): boolean {
+  if (shared === undefined || shared?.gl.isContextLost()) shared = createShared();
+  return shared !== null;
+}
+
 function upload(gl: WebGL2RenderingContext, unit: number, { format, samples }: Picture): void {
   const [internal, type] = format.bitDepth > 8 ? [gl.R16UI, gl.UNSIGNED_SHORT] : [gl.R8UI, gl.UNSIGNED_BYTE];
   gl.activeTexture(gl.TEXTURE0 + unit);
@@ -68,9 +75,12 @@ export function convertWithGl(
   width: number,
   height: number,
 ): HTMLCanvasElement | undefined {
-  if (shared === undefined || shared?.gl.isContextLost()) shared = createShared();
   const { format } = current;
-  if (!shared || Math.max(width, height, format.width, format.height + chromaHeight(format)) > shared.maxSide)
+  if (
+    !hasGl() ||
+    !shared ||
+    Math.max(width, height, format.width, format.height + chromaHeight(format)) > shared.maxSide
+  )
     return undefined;
   const { gl } = shared;
   const canvas = gl.canvas as HTMLCanvasElement;

@@ -4,7 +4,7 @@ import type { Engine } from '../engine/engine.ts';
 import { DecodedFrame, type Frame } from '../engine/frame.ts';
 import { HostPicture } from '../engine/stored-picture.ts';
 import { WavewallError } from '../errors.ts';
-import { CanvasPainter, createContext } from './canvas-painter.ts';
+import { CanvasPainter, contextOf, createContext } from './canvas-painter.ts';
 import { GpuPainter } from './gpu-painter.ts';
 import type { Layer } from './layers.ts';
 
@@ -69,12 +69,12 @@ export class Surface {
     )
       return;
     this.close();
-    const canvas = this.#canvas.getContext(gpu ? 'webgpu' : '2d', { alpha: false })
-      ? this.#canvas
-      : this.#createCover();
-    this.#painter = gpu
-      ? new GpuPainter(canvas, gpu)
-      : new CanvasPainter(canvas.getContext('2d') as CanvasRenderingContext2D);
+    if (gpu)
+      this.#painter = new GpuPainter(this.#canvas.getContext('webgpu') ? this.#canvas : this.#createCover(), gpu);
+    else
+      this.#painter = new CanvasPainter(
+        contextOf(this.#canvas) ?? (contextOf(this.#createCover()) as CanvasRenderingContext2D),
+      );
   }
 
   #createCover(): HTMLCanvasElement {

@@ -1,6 +1,6 @@
 import { WavewallError } from '../../errors.ts';
 
-const SOFTWARE_ADAPTERS = /swiftshader|llvmpipe|lavapipe|software|basic render|warp/i;
+export const SOFTWARE_ADAPTERS = /swiftshader|llvmpipe|lavapipe|software|basic render|warp/i;
 
 export interface AdapterDescription {
   readonly name: string;

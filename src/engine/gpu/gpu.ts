@@ -20,6 +20,8 @@ export class Gpu {
   /** Submits that the device has not finished. */
   inFlight = 0;
   submits = 0;
+  /** Uploads and encodes as usual but drops the commands, so that the host's share can be timed alone. */
+  dryRun = false;
   /** Once set, nothing on this device can be trusted. */
   fault: WavewallError | undefined;
   onFault: (fault: WavewallError) => void = () => {};
@@ -146,7 +148,8 @@ export class Gpu {
     this.#encoder = undefined;
     if (encoder) {
       const followUp = this.beforeSubmit?.(encoder);
-      this.device.queue.submit([encoder.finish()]);
+      const commands = encoder.finish();
+      this.device.queue.submit(this.dryRun ? [] : [commands]);
       followUp?.();
       this.submits++;
       this.inFlight++;

@@ -45,8 +45,6 @@ function withRoom(words: Uint32Array<ArrayBuffer>, needed: number): Uint32Array<
 
 export class Submission implements Batch {
   jobs: RecordedJob[] = [];
-  /** Encodes everything but launches no workgroups, so that the host's share can be timed alone. */
-  dryRun = false;
   timer: PassTimer | undefined;
   pictures = 0;
   dispatches = 0;
@@ -232,7 +230,7 @@ export class Submission implements Batch {
       const group = this.#pipelines.bindGroup(program.kernels, parameters, plans, this.#bufferVersion);
       pass.setBindGroup(0, group, this.#offset, 0, 1);
       const width = this.#parameters[at + 3];
-      pass.dispatchWorkgroups(this.dryRun ? 0 : width, Math.ceil(this.#parameters[at + 2] / width));
+      pass.dispatchWorkgroups(width, Math.ceil(this.#parameters[at + 2] / width));
     }
     pass?.end();
   }
