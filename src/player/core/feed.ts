@@ -6,9 +6,9 @@ import type { PlaybackOptions } from '../types.ts';
 import { Backoff } from './backoff.ts';
 
 /** A link that is open but silent for this long is dead: a pulled cable closes nothing. */
-const SILENCE_MS = 10_000;
+const SILENT_SECONDS = 10;
 /** Opening waits for a key frame, and HLS for a whole segment. */
-const LONG_SILENCE_MS = 40_000;
+const LONG_SILENT_SECONDS = 40;
 
 export interface FeedListener {
   /** A new connection, whose times start afresh. */
@@ -26,7 +26,8 @@ interface Connection {
   reading: boolean;
   ended: boolean;
   openedAt: number;
-  heardAt: number;
+  /** Counted in turns of a timer, not by the clock, so that a page that was frozen does not blame its cameras. */
+  silentSeconds: number;
 }
 
 export class Feed {
@@ -104,16 +105,16 @@ export class Feed {
 
   async #connect(announce: boolean, startAt = 0): Promise<void> {
     const abort = new AbortController();
-    const connection: Connection = { abort, reading: false, ended: false, openedAt: Infinity, heardAt: 0 };
+    const connection: Connection = { abort, reading: false, ended: false, openedAt: Infinity, silentSeconds: 0 };
     this.#connection = connection;
-    connection.heardAt = performance.now();
     this.#watch(connection);
     try {
       const { headers, credentials, live } = this.#options;
       const media = await openMedia(this.#source, { headers, credentials, live, signal: abort.signal });
       if (connection !== this.#connection) return media.close();
       connection.media = media;
-      connection.openedAt = connection.heardAt = performance.now();
+      connection.openedAt = performance.now();
+      connection.silentSeconds = 0;
       this.#everOpened = true;
       this.live = this.#options.live ?? (this.#isUrl && media.live);
       this.seekable = !this.live && (media.seekable || this.#isUrl);
@@ -138,7 +139,7 @@ export class Feed {
         if (!this.#listener.wantsMore()) break;
         const packet = await media.read();
         if (connection !== this.#connection || this.#seekTo !== undefined) continue;
-        connection.heardAt = performance.now();
+        connection.silentSeconds = 0;
         if (packet) {
           this.#listener.onPacket(packet);
         } else {
@@ -157,11 +158,11 @@ export class Feed {
 
   #watch(connection: Connection): void {
     this.#timer = setTimeout(() => {
-      const { media, heardAt, ended } = connection;
+      const { media, ended } = connection;
       if (ended || (media && !this.live)) return;
-      const patience = media && media.container !== 'hls' ? SILENCE_MS : LONG_SILENCE_MS;
-      if (!this.#reconnects || performance.now() - heardAt < patience) return this.#watch(connection);
-      this.drop(new WavewallError('source-failed', `the source sent no picture for ${patience / 1000} seconds`));
+      const patience = media && media.container !== 'hls' ? SILENT_SECONDS : LONG_SILENT_SECONDS;
+      if (!this.#reconnects || ++connection.silentSeconds <= patience) return this.#watch(connection);
+      this.drop(new WavewallError('source-failed', `the source sent no picture for ${patience} seconds`));
     }, 1000);
   }
 }

@@ -17,6 +17,8 @@ const READ_AHEAD = 2e6;
 const SLACK = { shedding: 600_000, exact: 80_000 };
 /** Further behind than this, decoding jumps to the newest key frame. */
 const JUMP_BEHIND = 300_000;
+/** A jump ends the lag but not its cause, so the governor goes on hearing of it for this long. */
+const JUMP_MEMORY_MS = 500;
 const STARVED_MS = { recording: 250, live: 2000, hls: 30_000 };
 const MAX_FRUITLESS_INTERRUPTS = 5;
 
@@ -63,6 +65,7 @@ export class Playback implements Load {
   #exactDuration: number | undefined;
   #updatedAt = performance.now();
   #fedAt = 0;
+  #jumpedAt = -Infinity;
 
   constructor(
     source: Source,
@@ -170,16 +173,14 @@ export class Playback implements Load {
   update(now: number): void {
     const elapsed = Math.max(0, now - this.#updatedAt) * 1000;
     this.#updatedAt = now;
-    const { reel, intake, speaker, decoding, meter } = this.pipeline;
+    const { reel, speaker, decoding, meter } = this.pipeline;
     const hidden = this.shedding === 'hidden';
     if (this.#link !== 'opening' && this.#link !== 'down') {
       if (this.#liveClock) this.time = this.#liveClock.time(now * 1000);
       else if (!this.paused && !this.#move) this.#runClock(elapsed, hidden, now);
       if (this.#move) this.#tryToLand(this.#move, hidden);
       else if (!(this.live && this.paused)) reel.advance(this.time + ROUNDING);
-      const behind = this.time - (this.pipeline.frontier ?? this.time);
-      this.lag = hidden || !this.mayThin ? 0 : Math.min(behind / this.#speed / 1000, now - (intake.oldest?.at ?? now));
-      if (hidden || (this.mayThin && behind > JUMP_BEHIND * this.#speed)) intake.jumpTo(this.time);
+      this.#catchUp(hidden, now);
       this.#keepContinuous();
       this.pipeline.pump();
       if (decoding.inFlight.length > 0 && reel.room(this.time) > 0) decoding.wake();
@@ -223,6 +224,16 @@ export class Playback implements Load {
     const limit = hidden || frontier === undefined ? end : Math.min(end, frontier + slack);
     if (this.time < limit || frontier !== undefined || sourceEnded) this.#fedAt = now;
     this.time = Math.max(this.time, Math.min(this.time + elapsed * this.rate, limit));
+  }
+
+  /** Measures how far decoding is behind, and jumps ahead when that is too far. */
+  #catchUp(hidden: boolean, now: number): void {
+    const { intake, frontier = this.time } = this.pipeline;
+    const behind = hidden || !this.mayThin ? 0 : (this.time - frontier) / this.#speed;
+    // Time spent on the way here is the network's, not the decoder's.
+    const lag = Math.min(behind / 1000, now - (intake.oldest?.at ?? now));
+    this.lag = now < this.#jumpedAt + JUMP_MEMORY_MS ? Math.max(lag, this.lag) : lag;
+    if ((hidden || behind > JUMP_BEHIND) && intake.jumpTo(this.time)) this.#jumpedAt = now;
   }
 
   #moveTo(time: number, move: Move): void {
