@@ -90,6 +90,7 @@ async function timeMainThread(page, session) {
     targetMs: TARGET_MS,
     // All the thread's CPU time, so network events, demuxing and workers' messages count as well as the tick itself.
     mainThreadMsPerTick: cpuMs / grew('ticks'),
+    scriptMsPerTick: (grew('ScriptDuration') * 1000) / grew('ticks'),
     mainThreadMsPerPicture: cpuMs / grew('pictures'),
     wallClockMsInTick: grew('tickMs') / grew('ticks'),
     ticksPerSecond: grew('ticks') / grew('Timestamp'),
@@ -152,7 +153,12 @@ async function closeWall(page, session, cameras) {
   return { left: { ...left, connections }, afterClosing: await memoryOf(page, session) };
 }
 
-const [browser, server, recorder] = await Promise.all([launchBrowser(), startServer(), startRecorder()]);
+// With the network watched, the page would spend its time copying every message to the driver.
+const [browser, server, recorder] = await Promise.all([
+  launchBrowser({ networkEnabled: false }),
+  startServer(),
+  startRecorder(),
+]);
 try {
   const cameras = await startCameras(recorder);
   const page = await browser.newPage();

@@ -28,12 +28,13 @@ async function npmChromium() {
   return { executablePath: await chromium.executablePath(), headless: 'shell' };
 }
 
-export async function launchBrowser({ args = [] } = {}) {
+export async function launchBrowser({ args = [], networkEnabled = true } = {}) {
   const installed = process.env.CHROME ? { executablePath: process.env.CHROME } : { channel: 'chrome' };
   const software = process.platform === 'linux' && !process.env.CHROME;
   return puppeteer.launch({
     ...(software ? await npmChromium() : installed),
     protocolTimeout: 900_000,
+    networkEnabled,
     args: [
       '--enable-unsafe-webgpu',
       '--no-first-run',
