@@ -9,12 +9,13 @@ import { checksumOf, videoPackets } from '../support/packets.js';
 
 const pathOf = (clip) => join(import.meta.dirname, `../../demo/clips/bench/${clipName(clip)}.${clip.codec}`);
 
-test('the stated lengths and bit rates are those of the files, which stay under 5 MB together', () => {
+test('the stated lengths and bit rates are those of the files, which stay under 5 MB together', async () => {
   let total = 0;
   for (const clip of CODEC_NAMES.flatMap((codec) => SIZE_NAMES.map((size) => ({ codec, size })))) {
     const { size } = statSync(pathOf(clip));
     const frames = checksumsOf(pathOf(clip)).length;
     expect(clipFacts(clip)).toEqual({ frames, bitRate: Math.round((size * 8 * CAMERA_RATE) / frames) });
+    expect(await videoPackets(readFileSync(pathOf(clip)))).toHaveLength(frames);
     total += size;
   }
   expect(total).toBeLessThan(5e6);

@@ -18,7 +18,7 @@ const SETTINGS = {
   '360p': { frames: 25, bitRate: 0.5e6, avsQp: 34, keyQIndex: 70, qIndex: 125 },
   '720p': { frames: 25, bitRate: 2e6, avsQp: 32, keyQIndex: 56, qIndex: 120 },
   '1080p': { frames: 25, bitRate: 4e6, avsQp: 32, keyQIndex: 60, qIndex: 120 },
-  '4k': { frames: 10, bitRate: 12e6, avsQp: 36, keyQIndex: 100, qIndex: 128, tileColumnsLog2: 1 },
+  '4k': { frames: 10, bitRate: 12e6, avsQp: 33, keyQIndex: 100, qIndex: 128, tileColumnsLog2: 1 },
 };
 
 const ENCODERS = {
@@ -32,7 +32,8 @@ const ENCODERS = {
     rmSync(scratch, { recursive: true });
     return { bytes, checksums: x264.ffmpegChecksums(bytes) };
   },
-  // The Jizhun profile is the one that FFmpeg can check.
+  // The Jizhun profile is the one that FFmpeg can check. It drops a picture with a run of over 8190 skipped
+  // macroblocks, which a coarser quantiser gives at 4K.
   avs({ width, height, frames, avsQp }) {
     const sequence = { width, height, profileId: JIZHUN, progressive: true };
     const { bytes } = avs.encodeScene({ ...sequence, frames, keyInterval: frames, qp: avsQp, draw: noisySceneFrame });
@@ -52,6 +53,7 @@ for (const size of SIZE_NAMES) {
     const name = clipName({ codec, size });
     if (names.length > 0 && !names.includes(name)) continue;
     const { bytes, checksums } = await ENCODERS[codec]({ ...SIZES[size], ...SETTINGS[size] });
+    if (checksums.length !== SETTINGS[size].frames) throw new Error(`${name} decodes to ${checksums.length} frames`);
     writeFileSync(`${FOLDER}/${name}.${codec}`, bytes);
     writeFileSync(`${FOLDER}/${name}.${codec}.md5`, `${checksums.join('\n')}\n`);
     const bitRate = Math.round((bytes.length * 8 * 25) / checksums.length);
