@@ -38,7 +38,7 @@ const LABEL_PADDING = 3;
 const LINE_WIDTH = 1.5;
 const ARROW_LENGTH = 22;
 /** A smaller tile of a wall gets boxes with no labels. */
-const MIN_LABELLED_WIDTH = 280;
+const MIN_LABELLED_WIDTH = 480;
 
 /** Whether `drawOverlay` has anything to do. */
 export function hasOverlay(metadata: FrameMetadata | undefined, switches: OverlaySwitches): boolean {
