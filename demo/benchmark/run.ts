@@ -30,6 +30,8 @@ const REPEAT_SHARE = 0.4;
 const MIN_PASS_MS = 150;
 const MAX_PASS_MS = 2000;
 const MAX_LOOPS = 500;
+/** A case's first pass starts workers and allocates, which only a pass this long can absorb. */
+const COLD_PASS_MS = 1000;
 /** Kernels are timed with more streams than this only if nothing smaller was chosen. */
 const MAX_TIMED_STREAMS = 16;
 
@@ -165,13 +167,14 @@ export class Run {
     const { selection, cases } = this.report;
     const share = (selection.budgetSeconds * 1000 * REPEAT_SHARE) / (3 * cases.length);
     const targetMs = Math.min(MAX_PASS_MS, Math.max(MIN_PASS_MS, share));
-    for (let loops = 1; ; ) {
+    for (let loops = 1, cold = step === 'whole' || step === 'webCodecs'; ; cold = false) {
       const timing = await this.#unlessAborted((signal) => pass({ streams: result.streams, loops }, signal));
       const expected = this.#clip(result).frames * result.streams * loops;
       if (timing.frames !== expected) throw new Error(`${timing.frames} frames came out of ${expected}`);
       const cost = timing.wallMs / (timing.frames * areaOf(result));
       this.#costs.set(result.codec, { ...this.#costs.get(result.codec), [step]: cost });
-      if (timing.wallMs >= targetMs * 0.7 || loops === MAX_LOOPS) return timing;
+      const enoughMs = Math.max(targetMs * 0.7, cold ? COLD_PASS_MS : 0);
+      if (timing.wallMs >= enoughMs || loops === MAX_LOOPS) return timing;
       loops = Math.min(MAX_LOOPS, Math.ceil((loops * targetMs) / timing.wallMs));
     }
   }

@@ -53,6 +53,13 @@ test('measures each case, and loops a clip that is too short to time', async () 
   expect(rig.pass.mock.calls.slice(0, 2).map(([, load]) => load.loops)).toEqual([1, 80]);
 });
 
+test('does not report a slow first pass as the rate', async () => {
+  const rig = fakeRig(1000);
+  rig.pass.mockResolvedValueOnce({ frames: FRAMES, wallMs: 900 });
+  const { cases } = await finish(rig, { budgetSeconds: 5 });
+  expect(cases[0].framesPerSecond).toBe(1000);
+});
+
 test('never times a clip whose output is wrong', async () => {
   const rig = fakeRig(1000, { check: async ({ codec }) => ({ exact: codec === 'avs' }) });
   const { statuses } = await finish(rig, { codecs: ['h264', 'avs'] });
