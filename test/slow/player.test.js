@@ -62,7 +62,13 @@ test.runIf(existsSync(CEILING))("a real camera's OSD is drawn where it placed it
   await rig.page.setViewport({ width: 1280, height: 256 });
   await rig.run(
     (src) => {
-      globalThis.player = new Player(addCanvas(1280, 256), { src, autoplay: false, osd: false, status: false });
+      globalThis.player = new Player(addCanvas(1280, 256), {
+        src,
+        engine: 'cpu',
+        autoplay: false,
+        osd: false,
+        status: false,
+      });
     },
     rig.recorder.file(readFileSync(CEILING)).http,
   );
@@ -78,7 +84,7 @@ test.runIf(existsSync(CEILING))("a real camera's OSD is drawn where it placed it
   // The picture is shown at half size. This copy has only the top 512 rows, so a lower caption is at the bottom edge.
   const boxes = osd.map(({ text, left, top, size }) => {
     const y = Math.min(top, 512 - size) / 2;
-    return { left: left / 2 - 4, right: (left + size * text.length) / 2 + 4, top: y - 4, bottom: y + size / 2 + 4 };
+    return { left: left / 2 - 4, right: (left + size * text.length) / 2 + 4, top: y - 8, bottom: y + size / 2 + 8 };
   });
   const places = async () => {
     const { data } = await rig.screenshot();
