@@ -63,16 +63,17 @@ export function cameraList(wall: Wall, canvas: HTMLCanvasElement): () => void {
   });
   onSelected('earlier', (tile) => move(tile, -1));
   onSelected('later', (tile) => move(tile, 1));
-  onSelected('remove', (tile) => {
+  const remove = (tile: Tile) => {
     wall.remove(tile);
-    // The button has gone, and the keyboard needs somewhere to be.
+    // The button that had the focus has gone.
     canvas.focus({ preventScroll: true });
-  });
-  for (const element of [canvas, list]) {
-    element.addEventListener('keydown', (event) => {
-      if ((event as KeyboardEvent).key === 'Delete' && wall.selected) wall.remove(wall.selected);
-    });
-  }
+  };
+  onSelected('remove', remove);
+  const onKey = ({ key }: KeyboardEvent) => {
+    if (key === 'Delete' && wall.selected) remove(wall.selected);
+  };
+  canvas.addEventListener('keydown', onKey);
+  list.addEventListener('keydown', onKey);
 
   function showSelected(tile: Tile): void {
     const { stats } = tile;

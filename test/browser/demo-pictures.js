@@ -9,8 +9,8 @@ const WALL_CODECS = ['svac', 'h264', 'avs', 'h264', 'svac', 'h264', 'avs', 'h264
 
 /** The buildings stand still, and no caption or box covers them. */
 const BAND = { top: 0.32, bottom: 0.56, columns: 12 };
-/** In levels of 8-bit RGB. Any two scenes are further apart than twice this. */
-const TOLERANCE = 6;
+/** In levels of 8-bit RGB. The two most alike scenes are 11.6 apart. */
+const TOLERANCE = 5.5;
 
 /** The mean colour of each column of the band. */
 function fingerprint({ x, y, width, height }, colourAt) {

@@ -74,6 +74,15 @@ describe('the wall', () => {
     await untilText(page, '#facts', /Substream/);
   });
 
+  test('selects and removes a camera from the keyboard', async () => {
+    const before = await labels();
+    await page.focus('#cameras button:last-child');
+    await page.keyboard.press('Enter');
+    await page.keyboard.press('Delete');
+    expect(await labels()).toEqual(before.slice(0, -1));
+    expect(await page.evaluate(() => document.activeElement.id)).toBe('wall');
+  });
+
   test('switches the OSD and the analytics', async () => {
     const switches = () => page.evaluate(() => [wall.osd, wall.analytics]);
     await page.click('#osd');
