@@ -89,7 +89,7 @@ describe.each(['cpu', 'gpu'])('damaged AVS+ on the %s engine', (engine) => {
   });
 });
 
-it.each(['I0 P2 P4 P6 P8', 'I0 P4 B1 B2 P8 B5 B6 P12 B9 B10', 'I0 P1 P2 P3 I9 P10'])(
+it.each(['I0 P2 P4 P6 P8', 'I0 P4 B1 B2 P8 B5 B6 P12 B9 B10', 'I0 P1 P2 P3 I9 P10', 'I0 P3 P6 P7 I8 P11 P14'])(
   'AVS+ that skips frames, as in %s, is not damaged',
   async (order) => {
     expect((await decodeChunks('avs', chunksOf(encodePictures(order)))).damage).toEqual([]);
