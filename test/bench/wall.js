@@ -69,6 +69,44 @@ async function metricsOf(session) {
   return Object.fromEntries(metrics.map(({ name, value }) => [name, value]));
 }
 
+/** The thread's CPU time in the tick itself: clocks, encoding, drawing and the submit. */
+async function cpuMsInAnimationFrame(page) {
+  await page.tracing.start({ categories: ['-*', 'devtools.timeline'] });
+  await sleep(MEASURE_MS / 3);
+  const { traceEvents } = JSON.parse(Buffer.from(await page.tracing.stop()).toString());
+  const ticks = traceEvents.filter(({ name, tdur }) => name === 'FireAnimationFrame' && tdur);
+  return ticks.reduce((sum, { tdur }) => sum + tdur, 0) / ticks.length / 1000;
+}
+
+/** What the browser spends on a page with no library, which throws the same cameras' bytes away and clears a canvas. */
+async function timeBarePage(page, session, urls) {
+  await page.evaluate(async (urls) => {
+    const device = await (await navigator.gpu.requestAdapter()).requestDevice();
+    const context = addCanvas(640, 360).getContext('webgpu');
+    context.configure({ device, format: navigator.gpu.getPreferredCanvasFormat() });
+    for (const url of urls) {
+      if (url.startsWith('ws')) Object.assign(new WebSocket(url), { binaryType: 'arraybuffer', onmessage() {} });
+      else void fetch(url).then(({ body }) => body.pipeTo(new WritableStream()));
+    }
+    globalThis.ticks = 0;
+    const tick = () => {
+      const encoder = device.createCommandEncoder();
+      const view = context.getCurrentTexture().createView();
+      encoder.beginRenderPass({ colorAttachments: [{ view, loadOp: 'clear', storeOp: 'store' }] }).end();
+      device.queue.submit([encoder.finish()]);
+      globalThis.ticks++;
+      requestAnimationFrame(tick);
+    };
+    tick();
+  }, urls);
+  const read = async () => [(await metricsOf(session)).TaskDuration, await page.evaluate('ticks')];
+  await sleep(MEASURE_MS / 3);
+  const before = await read();
+  await sleep(MEASURE_MS);
+  const after = await read();
+  return ((after[0] - before[0]) * 1000) / (after[1] - before[1]);
+}
+
 async function timeMainThread(page, session) {
   const read = async () => ({
     ...(await metricsOf(session)),
@@ -77,7 +115,9 @@ async function timeMainThread(page, session) {
       shown: wall.tiles.reduce((sum, tile) => sum + tile.stats.framesShown, 0),
     }))),
   });
+  // Starting overloads a slow machine, and tiles take a while to be restored.
   await sleep(MEASURE_MS);
+  await page.waitForFunction(() => !wall.stats.overloaded, { timeout: 90_000, polling: 500 }).catch(() => {});
   const before = await read();
   await sleep(MEASURE_MS);
   const after = await read();
@@ -88,11 +128,11 @@ async function timeMainThread(page, session) {
   );
   return {
     targetMs: TARGET_MS,
+    tilesShedding: await page.evaluate(() => wall.tiles.filter((tile) => tile.stats.shedding !== 'none').length),
+    msInTick: await cpuMsInAnimationFrame(page),
     // All the thread's CPU time, so network events, demuxing and workers' messages count as well as the tick itself.
     mainThreadMsPerTick: cpuMs / grew('ticks'),
-    scriptMsPerTick: (grew('ScriptDuration') * 1000) / grew('ticks'),
     mainThreadMsPerPicture: cpuMs / grew('pictures'),
-    wallClockMsInTick: grew('tickMs') / grew('ticks'),
     ticksPerSecond: grew('ticks') / grew('Timestamp'),
     submitsPerTick: grew('submits') / grew('ticks'),
     picturesSentPerSecond: TILES * 25,
@@ -161,22 +201,19 @@ const [browser, server, recorder] = await Promise.all([
 ]);
 try {
   const cameras = await startCameras(recorder);
+  const urls = Array.from({ length: TILES }, (_, index) => cameras[index % cameras.length].url);
   const page = await browser.newPage();
   const session = await page.createCDPSession();
   await session.send('Performance.enable', { timeDomain: 'threadTicks' });
   await page.evaluateOnNewDocument(watchGpu, flags['idle-gpu']);
   await page.goto(`${server.url}/test/browser/blank.html`, { timeout: 0 });
   await page.evaluate("import('/test/browser/player-page.js').then(() => {})");
-  const adapter = await page.evaluate(
-    async (urls, count) => {
-      globalThis.engine = await acquireEngine();
-      globalThis.wall = new Wall(addCanvas(640, 360), { layout: '4x4' });
-      for (let index = 0; index < count; index++) wall.add(urls[index % urls.length]);
-      return engine.adapterName ?? 'none (twins)';
-    },
-    cameras.map((camera) => camera.url),
-    TILES,
-  );
+  const adapter = await page.evaluate(async (urls) => {
+    globalThis.engine = await acquireEngine();
+    globalThis.wall = new Wall(addCanvas(640, 360), { layout: '4x4' });
+    for (const url of urls) wall.add(url);
+    return engine.adapterName ?? 'none (twins)';
+  }, urls);
   await page.waitForFunction(() => wall.tiles.every((tile) => tile.stats.framesShown > 0), {
     timeout: 300_000,
     polling: 500,
@@ -190,6 +227,7 @@ try {
     ...measured,
     ...(await closeWall(page, session, cameras)),
   };
+  if (!flags.soak) result.barePageMsPerTick = await timeBarePage(page, session, urls);
   const rounded = (_, value) => (typeof value === 'number' ? Number(value.toFixed(2)) : value);
   if (flags.json) console.log(JSON.stringify(result, rounded));
   else
