@@ -4,6 +4,7 @@ import type { Media, Source, SourceOptions, VideoPacket } from './containers/med
 import { openMedia } from './containers/open.ts';
 import { acquireEngine, type Engine, type EngineOptions } from './engine/engine.ts';
 import type { Frame } from './engine/frame.ts';
+import { Queue } from './engine/queue.ts';
 import type { Stream } from './engine/stream.ts';
 import { WavewallError } from './errors.ts';
 import type { SecurityOptions } from './security.ts';
@@ -33,7 +34,7 @@ export interface MediaDecodeOptions extends DecodeOptions {
 
 export type PacketSource = Pick<Media, 'read' | 'close'> & Partial<Pick<Media, 'seekable'>>;
 
-const PACKETS_AHEAD = 12;
+const PACKETS_AHEAD = 20;
 
 /**
  * Decodes a file, URL, bytes or stream, and yields its frames in display order. Close each frame when done with it.
@@ -75,7 +76,7 @@ class Reading {
   readonly #media: PacketSource;
   readonly #engine: Engine;
   readonly #options: MediaDecodeOptions;
-  readonly #frames: Frame[] = [];
+  readonly #frames = new Queue<Frame>();
   #stream: Stream | undefined;
   #codec: CodecName | undefined;
   #wakeCaller: (() => void) | undefined;
@@ -98,18 +99,20 @@ class Reading {
   }
 
   change(): Promise<void> {
-    return new Promise((resolve) => {
-      this.#wakeCaller = resolve;
-    });
+    return new Promise(this.#keepCallerWaiting);
   }
 
   close(): void {
     this.#end();
     this.#options.signal?.removeEventListener('abort', this.#abort);
-    for (const frame of this.#frames.splice(0)) frame.close();
+    for (const frame of this.#frames.drain()) frame.close();
     this.#stream?.close();
     this.#media.close();
   }
+
+  readonly #keepCallerWaiting = (resolve: () => void) => {
+    this.#wakeCaller = resolve;
+  };
 
   readonly #abort = () => {
     this.#end(this.#options.signal?.reason);
@@ -177,7 +180,8 @@ class Reading {
       onError: this.#end,
       onDamage: this.#reportDamage,
       onDescribe: onInfo,
-      onProgress: () => this.#wakeFeeder?.(),
+      // Topping up several packets at a time saves a promise for each.
+      onProgress: () => (this.#stream?.backlog ?? 0) <= PACKETS_AHEAD / 2 && this.#wakeFeeder?.(),
     });
     return this.#stream;
   }

@@ -38,7 +38,7 @@ export async function loadClip(clip: ClipId, signal: AbortSignal): Promise<Clip>
 }
 
 /** Each clip is one closed group of pictures, so it can follow itself. */
-export function looped({ packets }: Clip, loops: number): Pick<Media, 'read' | 'close'> {
+export function looped({ packets }: Clip, loops: number): Pick<Media, 'read' | 'close' | 'seekable'> {
   let next = 0;
   return {
     async read() {
@@ -46,5 +46,6 @@ export function looped({ packets }: Clip, loops: number): Pick<Media, 'read' | '
       return { ...packets[next % packets.length], decodeTime: next++ * FRAME_MICROSECONDS };
     },
     close() {},
+    seekable: true,
   };
 }

@@ -5,6 +5,7 @@ import { MetadataReader } from '../codecs/svac/metadata/reader.ts';
 import type { AudioPacket, Media, VideoPacket } from '../containers/media.ts';
 import { openMedia } from '../containers/open.ts';
 import { RecordingSink } from '../engine/workers/recording-sink.ts';
+import { StepReader } from '../engine/workers/wire.ts';
 import type { FrameMetadata } from '../metadata.ts';
 import type { SecurityGate, SecurityOptions } from '../security.ts';
 import { DamageTally } from './frames.ts';
@@ -37,6 +38,7 @@ class Survey {
   readonly tally = new DamageTally();
   readonly report: Report;
   readonly #sink = new RecordingSink();
+  readonly #reader = new StepReader();
   readonly #damagedSlots = new Set<number>();
   readonly #hiddenChunks = new Set<number>();
   #lastMetadata: Record<string, string> = {};
@@ -88,7 +90,7 @@ class Survey {
 
   #readSteps(): void {
     const damaged = this.#damagedSlots;
-    for (const step of this.#sink.steps.splice(0)) {
+    for (const step of this.#reader.read(this.#sink.items)) {
       if (step.op === 'describe') this.#describe(step.info);
       else if (step.op === 'damage') this.tally.note(step.message);
       else if (step.op === 'open') damaged.delete(step.slot);
@@ -98,7 +100,8 @@ class Survey {
         damaged.add(step.target);
       }
     }
-    for (const buffer of this.#sink.transfer.splice(0)) this.#sink.recycle(buffer);
+    for (const buffer of this.#sink.transfer) this.#sink.recycle(buffer);
+    this.#sink.clear();
   }
 
   #describe({ codec: _codec, pictures: _pictures, unconfirmedTools, ...info }: StreamInfo): void {

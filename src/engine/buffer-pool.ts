@@ -8,12 +8,18 @@ export class BufferPool {
   /** The smallest spare buffer of at least this size, or a new one with room for the next to be larger. */
   take(bytes: number): ArrayBuffer {
     const at = this.#firstOfAtLeast(bytes);
-    if (at < this.#spare.length) return this.#spare.splice(at, 1)[0];
+    if (at < this.#spare.length) {
+      const buffer = this.#spare[at];
+      this.#spare.copyWithin(at, at + 1).pop();
+      return buffer;
+    }
     return new ArrayBuffer(Math.ceil((bytes * 1.25 + 1) / GRANULE) * GRANULE);
   }
 
   give(buffer: ArrayBuffer): void {
-    this.#spare.splice(this.#firstOfAtLeast(buffer.byteLength), 0, buffer);
+    const at = this.#firstOfAtLeast(buffer.byteLength);
+    this.#spare.push(buffer);
+    this.#spare.copyWithin(at + 1, at)[at] = buffer;
     if (this.#spare.length > MAX_SPARE) this.#spare.shift();
   }
 

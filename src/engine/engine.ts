@@ -111,7 +111,7 @@ export class Engine implements StreamHost {
       submits: this.gpu?.submits ?? 0,
       gpuBytes: this.gpu?.allocatedBytes ?? 0,
       workers: this.#pools.reduce((sum, pool) => sum + pool.size, 0),
-      streams: this.scheduler.streams.size,
+      streams: this.scheduler.streams.length,
       deviceLosses: this.#losses.length,
       fellBack: this.#losses.length > 0 && this.kind === 'cpu',
     };
@@ -124,7 +124,7 @@ export class Engine implements StreamHost {
 
   openStream(options: StreamOptions): Stream {
     const stream = new Stream(this, options);
-    this.scheduler.streams.add(stream);
+    this.scheduler.streams = [...this.scheduler.streams, stream];
     return stream;
   }
 
@@ -162,14 +162,14 @@ export class Engine implements StreamHost {
   }
 
   evictNewerThan(asking: Stream, error: WavewallError): boolean {
-    const newest = [...this.scheduler.streams].findLast((stream) => stream === asking || stream.memory?.bytes);
+    const newest = this.scheduler.streams.findLast((stream) => stream === asking || stream.memory?.bytes);
     if (!newest || newest === asking) return false;
     newest.fail(error);
     return true;
   }
 
   forget(stream: Stream): void {
-    this.scheduler.streams.delete(stream);
+    this.scheduler.streams = this.scheduler.streams.filter((each) => each !== stream);
     this.poke();
   }
 
@@ -184,7 +184,7 @@ export class Engine implements StreamHost {
         : await requestDevice(webgpu ?? globalThis.navigator?.gpu);
       const gpu = new Gpu(device, { budget: gpuMemoryBudget, bankBytes, owned: !given });
       gpu.onFault = (fault) => queueMicrotask(() => this.#recover(gpu, fault));
-      gpu.onWorkDone = this.poke;
+      gpu.onWorkDone = this.scheduler.onWorkDone;
       this.adapter = adapter;
       this.scheduler.gpu = gpu;
       if (this.#losses.length > 0 && this.#users === 0) this.#dropDevice();
@@ -208,7 +208,7 @@ export class Engine implements StreamHost {
     this.#dropDevice();
     this.#backend = this.#connect(hopeless ? fault : undefined);
     this.#backend.catch(() => engines.delete(this));
-    for (const stream of [...this.scheduler.streams]) stream.interrupt(fault);
+    for (const stream of this.scheduler.streams) stream.interrupt(fault);
   }
 
   #dropDevice(): void {

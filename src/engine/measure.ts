@@ -2,6 +2,7 @@
 import { decodeMedia, type MediaDecodeOptions, type PacketSource } from '../decode.ts';
 import type { Engine } from './engine.ts';
 import { KernelTimer } from './gpu/kernel-timer.ts';
+import type { Stream } from './stream.ts';
 
 export interface PassOptions extends MediaDecodeOptions {
   streams: number;
@@ -31,6 +32,8 @@ export function median(values: readonly number[]): number {
   return sorted.length === 0 ? 0 : (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+const addPeak = (sum: number, stream: Stream) => sum + (stream.memory?.peakPictureBytes ?? 0);
+
 /** Nothing else may use the engine meanwhile. */
 export async function measurePass(
   engine: Engine,
@@ -45,9 +48,7 @@ export async function measurePass(
   let gpuBytes = 0;
   let heldPictureBytes = 0;
   scheduler.onSubmit = (pictures, dispatches) => {
-    let held = 0;
-    for (const stream of scheduler.streams) held += stream.memory?.peakPictureBytes ?? 0;
-    heldPictureBytes = Math.max(heldPictureBytes, held);
+    heldPictureBytes = Math.max(heldPictureBytes, scheduler.streams.reduce(addPeak, 0));
     gpuBytes = Math.max(gpuBytes, gpu?.allocatedBytes ?? 0);
     ratios.push(dispatches / pictures);
   };

@@ -4,6 +4,7 @@ import type { KernelSet } from '../codecs/kernels.ts';
 import { CODECS } from '../codecs/registry.ts';
 import { asWavewallError, type WavewallError } from '../errors.ts';
 import type { ClearChunk, SecurityGate } from '../security.ts';
+import { Queue } from './queue.ts';
 import type { Chunk } from './replay.ts';
 import { Lanes } from './workers/lanes.ts';
 import type { WorkerPool } from './workers/pool.ts';
@@ -41,7 +42,7 @@ export class Parsing {
   readonly #options: ParsingOptions;
   readonly #parts: ParsingParts;
   readonly #listener: ParsingListener;
-  readonly #sent: Chunk[] = [];
+  readonly #sent = new Queue<Chunk>();
   #lanes: Lanes;
   #mayWiden: boolean;
   #gating = false;
@@ -146,7 +147,7 @@ export class Parsing {
     if (width * height <= LANES_ABOVE_AREA || lanes === 1) return false;
     this.#lanes.close();
     this.#lanes = this.#openLanes(lanes);
-    for (const chunk of this.#sent) this.#post(chunk);
+    for (const chunk of this.#sent.toArray()) this.#post(chunk);
     return true;
   }
 }

@@ -16,21 +16,28 @@ export interface SchedulerCounts {
 const MAX_IN_FLIGHT = 3;
 /** Pictures of one stream in one submit: enough for 16 times normal speed. */
 const MAX_WAVES = 8;
-/** How long unpaced streams wait for one that is still being parsed. */
-const GATHER_MS = 100;
+/** How long unpaced streams wait for those still being parsed, counted from when the last one became ready. */
+const GATHER_MS = 8;
+/** The same for files, to which throughput is all that matters. */
+const RECORDED_GATHER_MS = 1000;
 /** The tick of a hidden page, which gets no animation frames. */
 const HIDDEN_TICK_MS = 250;
 const TIMER_TICK_MS = 16;
+const RESOLVED = Promise.resolve();
 
 export class Scheduler {
   gpu: Gpu | undefined;
-  /** Oldest first. */
-  readonly streams = new Set<Stream>();
+  /** Oldest first. Replaced, never changed, as streams close while it is being walked. */
+  streams: readonly Stream[] = [];
   readonly counts: SchedulerCounts = { ticks: 0, tickMs: 0, pictures: 0, dispatches: 0, uploadBytes: 0 };
   onSubmit: ((pictures: number, dispatches: number) => void) | undefined;
   readonly #tickers = new Set<(now: number) => void>();
   readonly #ready: Stream[] = [];
+  /** Streams whose plans did not fit the last wave. They finish it before the others go on, and so keep in step. */
+  #leftOver: readonly Stream[] = [];
   #poked = false;
+  #throttled = false;
+  #gathered = 0;
   #gatherTimer: ReturnType<typeof setTimeout> | undefined;
   #animationFrame: number | undefined;
   #tickTimer: ReturnType<typeof setTimeout> | undefined;
@@ -45,7 +52,11 @@ export class Scheduler {
   readonly poke = (): void => {
     if (this.#poked) return;
     this.#poked = true;
-    queueMicrotask(this.#onPoke);
+    void RESOLVED.then(this.#onPoke);
+  };
+
+  readonly onWorkDone = (): void => {
+    if (this.#throttled) this.poke();
   };
 
   stop(): void {
@@ -60,7 +71,7 @@ export class Scheduler {
   };
 
   readonly #onGatherTimeout = () => {
-    this.#gatherTimer = undefined;
+    this.#gathered = 0;
     this.#run(() => this.#reconstruct(false, 1));
   };
 
@@ -93,36 +104,64 @@ export class Scheduler {
   #run(work: () => void): void {
     if (this.gpu) this.gpu.record(work);
     else work();
-    for (const stream of this.streams) guard(deliver, stream);
+    this.streams.forEach(deliver);
   }
 
   /** The first `impatientWaves` go with whichever streams are ready; later ones only when none is expected. */
   #reconstruct(inTick: boolean, impatientWaves: number): void {
     const { gpu } = this;
-    const ready = this.#ready;
     let involved = false;
     for (let wave = 0; ; wave++) {
-      let expected = false;
-      ready.length = 0;
-      for (const stream of this.streams) {
-        if (!stream.advance()) expected ||= !stream.paced && stream.expected;
-        else if (inTick || !stream.paced) ready.push(stream);
-        else this.#requestTick();
-      }
-      if (!gpu || ready.length === 0 || wave === MAX_WAVES || gpu.inFlight >= MAX_IN_FLIGHT) break;
-      if (expected && wave >= impatientWaves) {
-        this.#gatherTimer ??= setTimeout(this.#onGatherTimeout, GATHER_MS);
+      const finishing = this.#leftOver.length > 0;
+      const count = this.#collectReady(inTick);
+      if (!gpu || count === 0) break;
+      this.#throttled = wave === MAX_WAVES || gpu.inFlight >= MAX_IN_FLIGHT;
+      if (this.#throttled) break;
+      if (!finishing && wave >= impatientWaves && this.streams.some(isExpected)) {
+        this.#awaitStragglers(count);
         break;
       }
-      clearTimeout(this.#gatherTimer);
-      this.#gatherTimer = undefined;
-      let added = false;
-      for (const stream of ready) added = stream.submit() || added;
+      this.#awaitStragglers(0);
+      const added = this.#addWave(count);
       gpu.submission.endWave();
-      if (!added) break;
-      involved = true;
+      involved ||= added > 0;
+      this.#throttled = added < count;
+      if (this.#throttled) break;
     }
     if (gpu && involved) this.#encode(gpu);
+    // A dry run has no completion to wait for.
+    if (this.#throttled && gpu?.dryRun) this.poke();
+  }
+
+  /** Moves every stream as far as it goes without the GPU, and returns how many it put in `#ready`. */
+  #collectReady(inTick: boolean): number {
+    const { streams } = this;
+    let count = 0;
+    for (let index = 0; index < streams.length; index++) {
+      if (!streams[index].advance()) continue;
+      if (inTick || !streams[index].paced) this.#ready[count++] = streams[index];
+      else this.#requestTick();
+    }
+    if (this.#leftOver.length === 0 || count === 0) return count;
+    this.#leftOver = this.#ready.slice(0, count).filter((stream) => this.#leftOver.includes(stream));
+    for (const [index, stream] of this.#leftOver.entries()) this.#ready[index] = stream;
+    return this.#leftOver.length || count;
+  }
+
+  #addWave(count: number): number {
+    let added = 0;
+    while (added < count && this.#ready[added].submit()) added++;
+    if (added < count || this.#leftOver.length > 0) this.#leftOver = this.#ready.slice(added, count);
+    return added;
+  }
+
+  #awaitStragglers(ready: number): void {
+    if (ready === this.#gathered) return;
+    this.#gathered = ready;
+    clearTimeout(this.#gatherTimer);
+    if (ready === 0) return;
+    const hurried = this.#ready.some((stream, index) => index < ready && !stream.recorded);
+    this.#gatherTimer = setTimeout(this.#onGatherTimeout, hurried ? GATHER_MS : RECORDED_GATHER_MS);
   }
 
   #encode(gpu: Gpu): void {
@@ -141,7 +180,9 @@ export class Scheduler {
   }
 }
 
-const deliver = (stream: Stream) => stream.deliver();
+const isExpected = (stream: Stream) => stream.expected;
+const deliverFrom = (stream: Stream) => stream.deliver();
+const deliver = (stream: Stream) => guard(deliverFrom, stream);
 
 /** A caller's callback that throws must not stop the other streams; the exception still surfaces. */
 function guard<Argument>(callback: (argument: Argument) => void, argument: Argument): void {

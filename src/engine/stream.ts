@@ -10,6 +10,7 @@ import { overBudget } from './gpu/frame-store.ts';
 import type { Gpu } from './gpu/gpu.ts';
 import { StreamMemory } from './gpu/stream-memory.ts';
 import { Parsing, type ParsingOptions } from './parsing.ts';
+import { Queue } from './queue.ts';
 import { type Chunk, type Packet, Replay } from './replay.ts';
 import type { WorkerPool } from './workers/pool.ts';
 
@@ -49,19 +50,22 @@ const MAX_DEATHS_IN_A_ROW = 3;
 
 export class Stream {
   readonly paced: boolean;
+  readonly recorded: boolean;
   memory: StreamMemory | undefined;
   readonly #host: StreamHost;
   readonly #options: StreamOptions;
-  #waiting: Chunk[] = [];
-  #started: Chunk[] = [];
+  readonly #waiting = new Queue<Chunk>();
+  readonly #started = new Queue<Chunk>();
   #run: { parsing: Parsing; replay: Replay } | undefined;
   /** Opening, or waiting for memory; the token tells a stale completion from the current one. */
   #task: object | undefined;
   /** Frames and notices wait here until the commands that they follow have been submitted. */
-  #outbox: (DecodedFrame | (() => void))[] = [];
+  readonly #outbox = new Queue<DecodedFrame | (() => void)>();
   #framesInOutbox = 0;
   #progressed = false;
-  #spentPlans: ArrayBuffer[] = [];
+  /** It has stopped for want of room. */
+  #held = false;
+  readonly #spentPlans = new Queue<ArrayBuffer>();
   #lanes: number | undefined;
   #nextId = 0;
   #deaths = 0;
@@ -73,6 +77,7 @@ export class Stream {
     this.#options = options;
     this.#lanes = options.lanes;
     this.paced = options.paced ?? false;
+    this.recorded = options.recorded ?? false;
   }
 
   /** Packets pushed and not yet reconstructed. */
@@ -82,7 +87,8 @@ export class Stream {
 
   /** It will have a picture for the GPU shortly, so a batch does well to wait for it. */
   get expected(): boolean {
-    return this.#task !== undefined || (Boolean(this.#run?.parsing.busy) && !this.#started[0]?.steps);
+    if (this.paced) return false;
+    return this.#task !== undefined || (Boolean(this.#run?.parsing.busy) && !this.#started.first?.steps);
   }
 
   push(packet: Packet): void {
@@ -105,20 +111,19 @@ export class Stream {
 
   /** Forgets everything, parameter sets included. */
   reset(reason = new WavewallError('invalid-state', 'the decoder was reset')): void {
-    for (const chunk of [...this.#started, ...this.#waiting]) chunk.settle?.reject(reason);
-    for (const item of this.#outbox) if (typeof item !== 'function') item.close();
+    for (const chunk of [...this.#started.drain(), ...this.#waiting.drain()]) chunk.settle?.reject(reason);
+    for (const item of this.#outbox.drain()) if (typeof item !== 'function') item.close();
     if (this.#run && this.#run.parsing.lanes > 1) this.#lanes = this.#run.parsing.lanes;
     this.#run?.parsing.close();
     this.#run?.replay.close();
     this.#run = this.#task = undefined;
-    this.#waiting = [];
-    this.#started = [];
-    this.#outbox = [];
-    this.#spentPlans = [];
+    this.#spentPlans.drain();
     this.#framesInOutbox = 0;
   }
 
   wake(): void {
+    if (!this.#held) return;
+    this.#held = false;
     this.#host.poke();
   }
 
@@ -149,10 +154,11 @@ export class Stream {
   advance(): boolean {
     try {
       while (this.#run && !this.#task) {
-        const chunk = this.#started[0];
+        const chunk = this.#started.first;
         if (!chunk?.steps) break;
         const stop = this.#run.replay.run(chunk, chunk.steps, this.#hasRoom);
         if (stop === 'job') return true;
+        this.#held ||= stop === 'held';
         if (stop === 'memory') void this.#grow();
         if (stop !== 'done') break;
         const { error, settle } = chunk;
@@ -179,7 +185,7 @@ export class Stream {
 
   /** After the submit: hands over what came out, and keeps the workers fed. */
   deliver(): void {
-    while (this.#spentPlans.length > 0) this.#run?.parsing.recycle(this.#spentPlans.pop() as ArrayBuffer);
+    while (this.#spentPlans.length > 0) this.#run?.parsing.recycle(this.#spentPlans.shift() as ArrayBuffer);
     while (this.#outbox.length > 0) {
       const item = this.#outbox.shift() as DecodedFrame | (() => void);
       if (typeof item === 'function') item();
@@ -213,6 +219,7 @@ export class Stream {
     const parsing = this.#run?.parsing;
     while (parsing?.accepting && this.#waiting.length > 0) {
       const limit = this.memory ? PLANS_AHEAD : Math.min(FRAMES_AHEAD, Number(this.#options.room()));
+      this.#held ||= limit < FRAMES_AHEAD;
       if (this.#started.length >= limit) return;
       const chunk = this.#waiting.shift() as Chunk;
       this.#started.push(chunk);

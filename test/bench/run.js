@@ -118,13 +118,13 @@ const SECTIONS = {
   },
 
   async garbage() {
-    for (const path of [HD, sharedStream('avs/xavs_1080p.avs'), benchmarkClip('1080p')]) {
-      report(
-        `garbage, kB a frame, ${basename(path)}`,
-        (await garbagePerFrame(path, 10, path === HD ? 25 : 50)) / 1000,
-        10,
-        '',
-      );
+    // Passes that make 3,000 and 6,000 frames: the compiler removes some allocations only after the first minutes.
+    for (const [path, ...passes] of [
+      [HD, 30, 60],
+      [sharedStream('avs/xavs_1080p.avs'), 120, 240],
+      [benchmarkClip('1080p'), 60, 120],
+    ]) {
+      report(`garbage, kB a frame, ${basename(path)}`, (await garbagePerFrame(path, ...passes)) / 1000, 10, '');
     }
   },
 

@@ -109,6 +109,16 @@ test("a block that another stream used is cleared before it is anyone else's", a
   expect(await valuesIn(recycled)).toEqual([0]);
 });
 
+test('a command that WebGPU rejects is a fault, never a wrong picture', async () => {
+  engine = await acquireNodeEngine({ engine: 'gpu' });
+  const { gpu } = engine;
+  const block = await gpu.store.reserve(128);
+  gpu.record(() => gpu.encoder.clearBuffer(block.bank.buffer, 2 ** 20, 4));
+  const format = { width: 32, height: 16, chroma: '4:0:0', bitDepth: 8 };
+  await expect(gpu.read(block, format, () => {})).rejects.toThrow('WebGPU rejected');
+  await engine.backend();
+});
+
 test('a queue past its limit is refused', async () => {
   engine = await acquireNodeEngine({ engine: 'cpu' });
   const { stream, errors } = watchedStream(engine, 'h264', { room: () => 0 });

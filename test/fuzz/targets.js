@@ -4,6 +4,7 @@ import { CODECS } from '../../src/codecs/registry.ts';
 import { parsePlaylist } from '../../src/containers/hls/playlist.ts';
 import { openMedia } from '../../src/containers/open.ts';
 import { RecordingSink } from '../../src/engine/workers/recording-sink.ts';
+import { StepReader } from '../../src/engine/workers/wire.ts';
 import { WavewallError } from '../../src/errors.ts';
 import { decodeChunks, fixture, fixturePath, testEngine } from '../support/decode.js';
 import { videoPackets } from '../support/packets.js';
@@ -60,6 +61,7 @@ async function parserTarget(name, { gpu }) {
   const files = await Promise.all(fixturesIn(name, new RegExp(`\\.${name}$`)).map(videoPackets));
   const samples = files.map((packets) => packets.map(({ data }) => data));
   const sink = new RecordingSink();
+  const reader = new StepReader();
   return async (seed) => {
     const random = seededRandom(seed);
     const chunks = mutateChunks(random.pick(samples), random);
@@ -70,8 +72,9 @@ async function parserTarget(name, { gpu }) {
       for (const [id, chunk] of chunks.entries()) parser.push(gate ? (await gate.pass(chunk)).data : chunk, id);
       parser.flush();
     });
-    for (const { format } of sink.steps.splice(0)) if (format) area = Math.max(area, format.width * format.height);
-    for (const buffer of sink.transfer.splice(0)) sink.recycle(buffer);
+    for (const { format } of reader.read(sink.items)) if (format) area = Math.max(area, format.width * format.height);
+    for (const buffer of sink.transfer) sink.recycle(buffer);
+    sink.clear();
     if (area > MAX_RECONSTRUCTED_AREA) return played;
     const reconstruct = (engine) => survives(() => decodeChunks(name, chunks, { engine, workers: 0, keepData: false }));
     if (seed % TWINS_EVERY === 0) await reconstruct('cpu');

@@ -21,10 +21,12 @@ export interface Bank {
 export const MAX_BANKS = 6;
 const ALIGNMENT = 64;
 /** Spare room saves resizes in a large store; in a small one it would be too little for a picture. */
-const SLACK = 0.1;
-const SLACK_FROM_BLOCKS = 12;
+const SLACK = 0.05;
+const SLACK_FROM_BLOCKS = 24;
 
 const align = (words: number) => Math.ceil(words / ALIGNMENT) * ALIGNMENT;
+const addUsed = (sum: number, bank: Bank) => sum + bank.used * 4;
+const addAllocated = (sum: number, bank: Bank) => sum + bank.buffer.size;
 export const addressOf = (block: Block): number => block.bank.base + block.offset;
 
 export class FrameStore {
@@ -49,11 +51,11 @@ export class FrameStore {
   }
 
   get usedBytes(): number {
-    return this.banks.reduce((sum, bank) => sum + bank.used * 4, 0);
+    return this.banks.reduce(addUsed, 0);
   }
 
   get allocatedBytes(): number {
-    return this.banks.reduce((sum, bank) => sum + bank.buffer.size, 0);
+    return this.banks.reduce(addAllocated, 0);
   }
 
   /** A block that will be zeroed before its first use, or undefined if `reserve` has to make room. */

@@ -41,6 +41,8 @@ export class Gpu {
     this.#owned = owned;
     this.store = new FrameStore(device, budget, bankBytes);
     this.submission = new Submission(device, this.store);
+    // A caller's device also carries the caller's mistakes, so there each of our submits has an error scope instead.
+    if (owned) device.addEventListener('uncapturederror', (event) => this.#check(event.error));
     void device.lost.then(({ message }) => {
       this.fail(new WavewallError('device-lost', `the GPU device was lost${message ? `: ${message.trim()}` : ''}`));
     });
@@ -54,7 +56,7 @@ export class Gpu {
   /** Only inside `record`. */
   get encoder(): GPUCommandEncoder {
     if (!this.#encoder) {
-      this.device.pushErrorScope('validation');
+      if (!this.#owned) this.device.pushErrorScope('validation');
       this.#encoder = this.device.createCommandEncoder();
     }
     return this.#encoder;
@@ -119,7 +121,7 @@ export class Gpu {
   trim(): void {
     if (this.fault) return;
     void this.store.trim();
-    if (this.#depth > 0 || this.store.usedBytes > 0) return;
+    if (this.#depth > 0) return;
     this.submission.trim();
     for (const buffer of this.#readbacks.splice(0)) buffer.destroy();
   }
@@ -152,12 +154,17 @@ export class Gpu {
       this.device.queue.submit(this.dryRun ? [] : [commands]);
       followUp?.();
       this.submits++;
-      this.inFlight++;
-      this.#checked = this.device.popErrorScope().then(this.#check, this.#ignore);
-      this.device.queue.onSubmittedWorkDone().then(this.#finished, this.#finished);
+      if (!this.#owned) this.#checked = this.device.popErrorScope().then(this.#check, this.#ignore);
+      if (!this.dryRun) this.#watchQueue();
     }
     this.store.endEncoding();
     if (this.#afterSubmit.length > 0) for (const action of this.#afterSubmit.splice(0)) action();
+  }
+
+  /** Not in a dry run: Dawn for Node waits by spinning, which would count as the host's work. */
+  #watchQueue(): void {
+    this.inFlight++;
+    this.device.queue.onSubmittedWorkDone().then(this.#finished, this.#finished);
   }
 
   readonly #check = (error: GPUError | null) => {

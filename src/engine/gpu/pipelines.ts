@@ -32,7 +32,8 @@ export class Pipelines {
 
   program(kernels: KernelSet, variant: number, format: PictureFormat): Program {
     const { programs } = this.#stateOf(kernels);
-    for (const program of programs) {
+    for (let index = 0; index < programs.length; index++) {
+      const program = programs[index];
       const { chroma, bitDepth } = program.format;
       if (program.variant === variant && chroma === format.chroma && bitDepth === format.bitDepth) return program;
     }

@@ -1,5 +1,6 @@
 // One stream's share of the frame store. Its blocks are recycled among its own pictures and no one else's.
 import { createGreyPicture, type Picture, type PictureFormat, pictureBytes } from '../../codecs/picture.ts';
+import { Queue } from '../queue.ts';
 import { StoredPicture } from '../stored-picture.ts';
 import type { Block } from './frame-store.ts';
 import type { Gpu } from './gpu.ts';
@@ -37,7 +38,7 @@ export class StreamMemory {
   /** The most pictures that it has held at once, in bytes. */
   peakPictureBytes = 0;
   #pictureBytes = 0;
-  #spare: Block[] = [];
+  readonly #spare = new Queue<Block>();
   #reserved: Block | undefined;
   #missingWords = 0;
   #closed = false;
@@ -50,8 +51,7 @@ export class StreamMemory {
   picture(format: PictureFormat, grey: boolean): GpuPicture | undefined {
     const words = pictureBytes(format) / 4;
     // Grey is written ahead of the commands being encoded, which may still use a spare block.
-    const at = grey ? -1 : this.#spare.findIndex((block) => fits(block, words));
-    const block = at >= 0 ? this.#spare.splice(at, 1)[0] : this.#allocate(words);
+    const block = (grey ? undefined : this.#takeSpare(words)) ?? this.#allocate(words);
     if (!block) return undefined;
     if (grey) this.gpu.store.write(block, new Uint32Array(createGreyPicture(format).samples.buffer as ArrayBuffer));
     this.#pictureBytes += block.words * 4;
@@ -85,7 +85,7 @@ export class StreamMemory {
   }
 
   dropSpare(): void {
-    for (const block of this.#spare.splice(0)) this.#free(block);
+    for (const block of this.#spare.drain()) this.#free(block);
   }
 
   /** Pictures that frames still hold are freed as those close. */
@@ -96,6 +96,15 @@ export class StreamMemory {
     if (this.#reserved) this.#free(this.#reserved);
     this.scratch = this.#reserved = undefined;
     if (this.bytes === 0) this.gpu.trim();
+  }
+
+  #takeSpare(words: number): Block | undefined {
+    for (let tries = this.#spare.length; tries > 0; tries--) {
+      const block = this.#spare.shift() as Block;
+      if (fits(block, words)) return block;
+      this.#spare.push(block);
+    }
+    return undefined;
   }
 
   #allocate(words: number): Block | undefined {

@@ -31,8 +31,8 @@ const RECORD_WORDS = layout.RECORD_SLOTS + SLOT_COUNT * layout.SLOT_WORDS;
 /** WebGPU's default alignment of a dynamic offset, in words. */
 const DISPATCH_STRIDE = 64;
 const MAX_GRID_WIDTH = 65535;
-/** Past this, more pictures wait for the next submit, which keeps the plan buffer small. */
-const COMFORTABLE_WORDS = 2 ** 22;
+/** Plans beyond this share of the store's size wait for the next submit, as when many key frames come at once. */
+const PLAN_SHARE = 1 / 8;
 
 const packSize = ({ width, height }: PictureFormat) => width | (height << 16);
 
@@ -50,8 +50,11 @@ export class Submission implements Batch {
   dispatches = 0;
   uploadBytes = 0;
   readonly #device: GPUDevice;
+  readonly #store: FrameStore;
   readonly #pipelines: Pipelines;
-  #groups: Group[] = [];
+  /** The first `#groupCount` are in use. */
+  readonly #groups: Group[] = [];
+  #groupCount = 0;
   #waveStart = 0;
   #planWords = 0;
   /** Picture records, then each dispatch's rows. It is uploaded behind the plans. */
@@ -68,6 +71,7 @@ export class Submission implements Batch {
 
   constructor(device: GPUDevice, store: FrameStore) {
     this.#device = device;
+    this.#store = store;
     this.#pipelines = new Pipelines(device, store);
   }
 
@@ -76,14 +80,14 @@ export class Submission implements Batch {
   }
 
   get empty(): boolean {
-    return this.#groups.length === 0;
+    return this.#groupCount === 0;
   }
 
-  /** Whether this plan may still join. Only the first wave may make the plan buffer grow. */
+  /** Whether this plan may still join. The plan buffer grows for one large plan, and otherwise with the store. */
   accepts(plan: Plan): boolean {
-    const words = this.#planWords + plan.length;
-    if (this.#waveStart === 0) return this.empty || words <= MAX_PLAN_BYTES / 8;
-    return words + this.#headerWords * 2 <= Math.min(COMFORTABLE_WORDS, (this.#planBuffer?.size ?? 0) / 4);
+    const share = Math.min(this.#store.usedBytes * PLAN_SHARE, MAX_PLAN_BYTES / 2);
+    const limit = Math.max(share, this.#planBuffer?.size ?? 0);
+    return this.empty || (this.#planWords + plan.length + this.#headerWords * 2) * 4 <= limit;
   }
 
   /** Notes where the picture and its references lie now; the stream is free to move on. */
@@ -112,20 +116,21 @@ export class Submission implements Batch {
     this.#planWords += plan.length;
     const program = this.#pipelines.program(kernels, kernels.variant(job), format);
     let at = this.#waveStart;
-    while (at < this.#groups.length && this.#groups[at].program !== program) at++;
-    if (at === this.#groups.length) this.#groups.push({ program, jobs: [job] });
+    while (at < this.#groupCount && this.#groups[at].program !== program) at++;
+    if (at === this.#groupCount) this.#groups[this.#groupCount++] = { program, jobs: [job] };
     else this.#groups[at].jobs.push(job);
   }
 
   endWave(): void {
-    this.#waveStart = this.#groups.length;
+    this.#waveStart = this.#groupCount;
   }
 
   dispatch(kernel: string, workgroups: (job: Job) => number, argument = 0): void {
     const rows = this.#headerWords;
     this.#header = withRoom(this.#header, rows + 2 * this.jobs.length);
     let total = 0;
-    for (const job of this.jobs) {
+    for (let index = 0; index < this.jobs.length; index++) {
+      const job = this.jobs[index];
       const count = workgroups(job);
       if (count === 0) continue;
       this.#header[this.#headerWords++] = total;
@@ -149,7 +154,8 @@ export class Submission implements Batch {
   encode(encoder: GPUCommandEncoder): void {
     this.pictures = this.dispatches = 0;
     try {
-      for (const { program, jobs } of this.#groups) {
+      for (let index = 0; index < this.#groupCount; index++) {
+        const { program, jobs } = this.#groups[index];
         this.#program = program;
         this.jobs = jobs;
         this.pictures += jobs.length;
@@ -158,9 +164,7 @@ export class Submission implements Batch {
       this.#upload();
       this.#encodeDispatches(encoder);
     } finally {
-      this.#groups = [];
-      this.jobs = [];
-      this.#waveStart = this.#planWords = this.#headerWords = 0;
+      this.#groupCount = this.#waveStart = this.#planWords = this.#headerWords = 0;
     }
   }
 
@@ -193,8 +197,8 @@ export class Submission implements Batch {
     const parameterBytes = this.dispatches * DISPATCH_STRIDE * 4;
     this.#planBuffer = this.#sized(this.#planBuffer, planBytes, GPUBufferUsage.STORAGE);
     this.#parameterBuffer = this.#sized(this.#parameterBuffer, parameterBytes, GPUBufferUsage.UNIFORM);
-    for (const { jobs } of this.#groups) {
-      for (const { plan, planOffset } of jobs)
+    for (let index = 0; index < this.#groupCount; index++) {
+      for (const { plan, planOffset } of this.#groups[index].jobs)
         queue.writeBuffer(this.#planBuffer, planOffset * 4, plan.words, 0, plan.length);
     }
     queue.writeBuffer(this.#planBuffer, this.#planWords * 4, this.#header, 0, this.#headerWords);

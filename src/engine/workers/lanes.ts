@@ -5,6 +5,7 @@ import { WavewallError } from '../../errors.ts';
 import { BufferPool } from '../buffer-pool.ts';
 import type { Session, WorkerPool } from './pool.ts';
 import type { ReconstructStep, Reply, Step } from './protocol.ts';
+import { StepReader } from './wire.ts';
 
 export interface LanesListener {
   /** One call for each chunk or flush, in order. */
@@ -14,11 +15,14 @@ export interface LanesListener {
 
 interface Lane {
   readonly session: Session;
-  readonly replies: Reply[];
-  spare: ArrayBuffer[];
+  readonly reader: StepReader;
+  readonly replies: { steps: Step[]; error: WavewallError | undefined }[];
+  spare: readonly ArrayBuffer[];
 }
 
 const MAX_SPARE = 16;
+const NO_BUFFERS: readonly ArrayBuffer[] = [];
+const errorOf = ({ error }: Reply) => error && new WavewallError(error.code, error.message, { cause: error.stack });
 const isReconstruct = (step: Step): step is ReconstructStep => step.op === 'reconstruct';
 
 export class Lanes {
@@ -38,8 +42,9 @@ export class Lanes {
     this.#kernels = kernels;
     this.#listener = listener;
     this.#lanes = Array.from({ length: options.lanes }, (_, lane) => ({
+      reader: new StepReader(),
       replies: [],
-      spare: [],
+      spare: NO_BUFFERS,
       session: pool.open({ ...options, lane }, !kernels, {
         onReply: (reply) => this.#receive(this.#lanes[lane], reply),
         onDeath: listener.onDeath,
@@ -56,7 +61,7 @@ export class Lanes {
       const input = this.#inputs.take(data.length);
       new Uint8Array(input).set(data);
       lane.session.push(chunkId, input, data.length, lane.spare);
-      lane.spare = [];
+      lane.spare = NO_BUFFERS;
     }
   }
 
@@ -67,7 +72,8 @@ export class Lanes {
   /** Sends a plan's or a frame's buffer home with the next chunk. */
   recycle(buffer: ArrayBuffer): void {
     const lane = this.#lanes.length === 1 ? this.#lanes[0] : this.#madeBy.get(buffer);
-    if (lane && lane.spare.length < MAX_SPARE) lane.spare.push(buffer);
+    if (lane && lane.spare.length < MAX_SPARE)
+      lane.spare = lane.spare === NO_BUFFERS ? [buffer] : [...lane.spare, buffer];
   }
 
   close(): void {
@@ -76,17 +82,21 @@ export class Lanes {
 
   #receive(from: Lane, reply: Reply): void {
     if (reply.input) this.#inputs.give(reply.input);
-    from.replies.push(reply);
+    const own = from.reader.read(reply.items);
+    if (this.#lanes.length === 1) {
+      this.#listener.onSteps(own, errorOf(reply));
+      return;
+    }
+    from.replies.push({ steps: own, error: errorOf(reply) });
     if (this.#lanes.some((lane) => lane.replies.length === 0)) return;
-    const replies = this.#lanes.map((lane) => lane.replies.shift() as Reply);
-    const failure = replies.find((each) => each.error)?.error;
-    const error = failure && new WavewallError(failure.code, failure.message, { cause: failure.stack });
-    const steps = replies.length === 1 ? reply.steps : error ? [] : this.#join(replies);
+    const replies = this.#lanes.flatMap((lane) => lane.replies.splice(0, 1));
+    const error = replies.find((each) => each.error)?.error;
+    const steps = error ? [] : this.#join(replies);
     if (steps) this.#listener.onSteps(steps, error);
     else this.#listener.onSteps([], new WavewallError('internal', 'the parsers of one stream disagree'));
   }
 
-  #join(replies: Reply[]): Step[] | undefined {
+  #join(replies: Lane['replies']): Step[] | undefined {
     const pictures = replies.map((reply) => reply.steps.filter(isReconstruct));
     if (pictures.some((list) => list.length !== pictures[0].length)) return undefined;
     for (const [index, joined] of pictures[0].entries()) {

@@ -11,7 +11,7 @@ export interface SessionListener {
 
 /** One parser in one worker. */
 export interface Session {
-  push(chunkId: number, input: ArrayBuffer, length: number, spare: ArrayBuffer[]): void;
+  push(chunkId: number, input: ArrayBuffer, length: number, spare: readonly ArrayBuffer[]): void;
   flush(): void;
   close(): void;
 }
@@ -53,7 +53,7 @@ export class WorkerPool {
     member.thread.post({ type: 'open', session, options, twins }, []);
     return {
       push: (chunkId, input, length, spare) =>
-        ask({ type: 'push', session, chunkId, input, length, spare }, [input, ...spare]),
+        ask({ type: 'push', session, chunkId, input, length, spare }, [input].concat(spare)),
       flush: () => ask({ type: 'flush', session }, []),
       close() {
         if (member.sessions.delete(session)) member.thread.post({ type: 'close', session }, []);

@@ -5,7 +5,14 @@ import type { ErrorCode } from '../../errors.ts';
 
 export type Request =
   | { type: 'open'; session: number; options: ParserOptions; twins: boolean }
-  | { type: 'push'; session: number; chunkId: number; input: ArrayBuffer; length: number; spare: ArrayBuffer[] }
+  | {
+      type: 'push';
+      session: number;
+      chunkId: number;
+      input: ArrayBuffer;
+      length: number;
+      spare: readonly ArrayBuffer[];
+    }
   | { type: 'flush'; session: number }
   | { type: 'close'; session: number };
 
@@ -30,10 +37,12 @@ export type Step =
 
 export interface Reply {
   session: number;
-  steps: Step[];
+  /** Steps, as wire.ts lays them out. */
+  items: readonly unknown[];
   input?: ArrayBuffer;
-  /** A refusal, which comes after `steps` and ends the session. */
+  /** A refusal, which comes after the steps and ends the session. */
   error?: { code: ErrorCode; message: string; stack?: string };
 }
 
+/** Neither argument is used after it returns. */
 export type Send<Message> = (message: Message, transfer: ArrayBuffer[]) => void;

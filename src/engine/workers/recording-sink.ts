@@ -1,15 +1,24 @@
 import type { FrameInfo, PictureSink, Plan, StreamInfo } from '../../codecs/codec.ts';
-import type { PictureFormat } from '../../codecs/picture.ts';
+import { type PictureFormat, sameFormat } from '../../codecs/picture.ts';
 import { WavewallError } from '../../errors.ts';
 import { MAX_PLAN_BYTES } from '../../limits.ts';
 import { BufferPool } from '../buffer-pool.ts';
-import type { Step } from './protocol.ts';
+import { DAMAGE, DESCRIBE, type Look, OPEN, OUTPUT, RECONSTRUCT, RELEASE, SUBSTITUTE, sameLook } from './wire.ts';
 
-/** Writes down a parser's calls, for the engine to replay on its own thread. */
+/** Writes down a parser's calls as wire.ts lays them out, for the engine to replay on its own thread. */
 export class RecordingSink implements PictureSink {
-  steps: Step[] = [];
-  transfer: ArrayBuffer[] = [];
+  readonly items: unknown[] = [];
+  /** The buffers among `items`. */
+  readonly transfer: ArrayBuffer[] = [];
   protected readonly plans = new BufferPool();
+  #format: PictureFormat | undefined;
+  #look: Look | undefined;
+
+  /** Empties both lists. Popping keeps their memory, where setting a length would not. */
+  clear(): void {
+    while (this.items.length > 0) this.items.pop();
+    while (this.transfer.length > 0) this.transfer.pop();
+  }
 
   /** Takes back a buffer that an earlier reply carried away. */
   recycle(buffer: ArrayBuffer): void {
@@ -21,36 +30,43 @@ export class RecordingSink implements PictureSink {
   }
 
   describe(info: StreamInfo): void {
-    this.steps.push({ op: 'describe', info });
+    this.items.push(DESCRIBE, info);
   }
 
   open(slot: number, format: PictureFormat): void {
-    this.steps.push({ op: 'open', slot, format });
+    const known = this.#format && sameFormat(format, this.#format);
+    this.#format = format;
+    this.items.push(OPEN, slot, known ? undefined : format);
   }
 
   substitute(slot: number, format: PictureFormat, source: number): void {
-    this.steps.push({ op: 'substitute', slot, format, source });
+    this.items.push(SUBSTITUTE, slot, format, source);
   }
 
   reconstruct(target: number, references: number[], plan: Plan | null, damaged: boolean): void {
     if (plan && plan.length * 4 > MAX_PLAN_BYTES) {
       throw new WavewallError('limit-exceeded', 'a picture holds more than the limit of 120 MiB of coded data');
     }
-    // Copied, because a parser may use both objects again before the reply is sent.
-    const kept = plan && { words: plan.words, length: plan.length };
-    this.steps.push({ op: 'reconstruct', target, references: references.slice(), plan: kept, damaged });
+    this.items.push(RECONSTRUCT, target, damaged, plan?.words.buffer, plan?.length, references.length);
+    for (let index = 0; index < references.length; index++) this.items.push(references[index]);
     if (plan) this.transfer.push(plan.words.buffer);
   }
 
-  output(slot: number, info: FrameInfo): void {
-    this.steps.push({ op: 'output', slot, info });
+  output(slot: number, info: FrameInfo, samples?: ArrayBuffer): void {
+    let look: Look | undefined;
+    if (!this.#look || !sameLook(info, this.#look)) {
+      const { visible, sampleAspect, colour, fieldOrder } = info;
+      look = this.#look = { visible: { ...visible }, sampleAspect, colour: { ...colour }, fieldOrder };
+    }
+    this.items.push(OUTPUT, slot, look, info.chunkId, info.key, info.fieldCount, info.metadata, samples);
+    if (samples) this.transfer.push(samples);
   }
 
   release(slot: number): void {
-    this.steps.push({ op: 'release', slot });
+    this.items.push(RELEASE, slot);
   }
 
   damage(message: string): void {
-    this.steps.push({ op: 'damage', message });
+    this.items.push(DAMAGE, message);
   }
 }

@@ -21,9 +21,9 @@ export function serve(codec: Codec, send: Send<Reply>): (request: Request) => vo
       return;
     }
     const session = sessions.get(id);
-    if (!session) return send({ session: id, steps: [] }, []);
+    if (!session) return send({ session: id, items: [] }, []);
     const { parser, sink } = session;
-    const reply: Reply = { session: id, steps: sink.steps };
+    const reply: Reply = { session: id, items: sink.items, input: undefined };
     try {
       if (request.type === 'push') {
         for (const buffer of request.spare) sink.recycle(buffer);
@@ -36,10 +36,8 @@ export function serve(codec: Codec, send: Send<Reply>): (request: Request) => vo
       reply.error = { code, message, stack: cause instanceof Error ? cause.stack : undefined };
       sessions.delete(id);
     }
-    const transfer = sink.transfer;
-    sink.steps = [];
-    sink.transfer = [];
-    send(reply, transfer);
+    send(reply, sink.transfer);
+    sink.clear();
   };
 }
 

@@ -61,8 +61,7 @@ export class TwinSink extends RecordingSink {
     let samples = this.#spareOutputs.pop();
     if (samples?.byteLength !== source.length) samples = new ArrayBuffer(source.length);
     new Uint8Array(samples).set(source);
-    this.steps.push({ op: 'output', slot, info, samples });
-    this.transfer.push(samples);
+    super.output(slot, info, samples);
   }
 
   override release(slot: number): void {

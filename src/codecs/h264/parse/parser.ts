@@ -9,7 +9,7 @@ import { EXTENDED } from './headers/profiles.ts';
 import { PictureMessages } from './headers/sei.ts';
 import { SliceHeader, SP_SLICE } from './headers/slice-header.ts';
 import { damaged, unsupported } from './headers/syntax.ts';
-import { type CodedPicture, type UnitBuffer, UnitBuffers } from './pictures/coded-picture.ts';
+import { type CodedPicture, type Slice, type UnitBuffer, UnitBuffers } from './pictures/coded-picture.ts';
 import { Sequence } from './pictures/sequence.ts';
 import { PAYLOAD_PADDING } from './slices/payload.ts';
 
@@ -20,6 +20,7 @@ const SEI = 6;
 const SPS = 7;
 const PPS = 8;
 const FORBIDDEN_BIT = 0x80;
+const NO_LIST: never[] = [];
 
 export class H264Parser implements Parser {
   private readonly sink: PictureSink;
@@ -95,20 +96,19 @@ export class H264Parser implements Parser {
     const header = new SliceHeader(new BitReader(buffer.bytes, 0, length), this.sets);
     if (header.sliceType >= SP_SLICE) throw this.outsideProfiles('switching (SP and SI slices)');
     if (this.picture && startsAnother(header, this.picture.header)) this.endPicture();
+    for (let i = 0; i < PAYLOAD_PADDING; i++) buffer.bytes[length + i] = 0;
+    const slice: Slice = { header, buffer, length, lists: [NO_LIST, NO_LIST], missing: [0, 0] };
     if (!this.picture) {
       const { recoveryFrameCnt } = this.messages;
       const picStruct = this.messages.picStruct(header.parameters.sps.vui);
-      this.picture = { header, slices: [], chunkId: this.chunkId, recoveryFrameCnt, picStruct };
+      this.picture = { header, slices: [slice], chunkId: this.chunkId, recoveryFrameCnt, picStruct };
       this.messages.clear();
-    }
-    if (this.picture.slices.length === MAX_SLICES_PER_PICTURE) {
+    } else if (this.picture.slices.length < MAX_SLICES_PER_PICTURE) this.picture.slices.push(slice);
+    else
       throw new WavewallError(
         'limit-exceeded',
         `a picture has more than the limit of ${MAX_SLICES_PER_PICTURE} slices`,
       );
-    }
-    for (let i = 0; i < PAYLOAD_PADDING; i++) buffer.bytes[length + i] = 0;
-    this.picture.slices.push({ header, buffer, length, lists: [[], []], missing: [0, 0] });
     return true;
   }
 

@@ -12,6 +12,9 @@ import {
   PLAN_LISTS,
 } from '../plan.ts';
 
+/** Up to this many words, a loop copies a list for less than a view of it costs. */
+const SHORT_LIST = 4096;
+
 /** Where plans get their memory: a `PictureSink` is one. */
 export interface PlanBuffers {
   planBuffer(words: number): Uint32Array<ArrayBuffer>;
@@ -85,7 +88,8 @@ export function assemblePlan(header: ArrayLike<number>, lists: readonly WordList
     const list = lists[index];
     words[PLAN_LISTS + index] = at;
     if (index === LIST_INTRA_GROUPS) placeGroups(list, lists[LIST_INTRA_LEVELS], words, at);
-    else if (list.length > 0) words.set(list.words.subarray(0, list.length), at);
+    else if (list.length > SHORT_LIST) words.set(list.words.subarray(0, list.length), at);
+    else for (let word = 0; word < list.length; word++) words[at + word] = list.words[word];
     at += list.length;
   }
   words[PLAN_LISTS + LIST_COUNT] = at;

@@ -26,7 +26,8 @@ export class Planner {
   readonly writer: PlanWriter;
   // What the last `read()` found.
   /** The slices in the order of their records. */
-  slices: Slice[] = [];
+  readonly slices: Slice[] = [];
+  private sliceCount = 0;
   /** The slots that macroblocks predict from. */
   references: number[] = [];
   /** The first thing that was wrong with the slices' data. */
@@ -49,7 +50,7 @@ export class Planner {
       frame.topOrder,
       frame.bottomOrder,
     );
-    this.slices = [];
+    this.sliceCount = 0;
     this.references = [];
     this.fault = null;
     this.usesLostPicture = false;
@@ -66,6 +67,7 @@ export class Planner {
       mappedRedundancy = header.redundantPicCnt;
       this.readSlice(slice, frame, successors);
     }
+    this.slices.length = this.sliceCount;
   }
 
   private isDecoded({ firstMbInSlice, mbaff, parameters }: SliceHeader): boolean {
@@ -74,7 +76,7 @@ export class Planner {
   }
 
   private readSlice(slice: Slice, frame: Frame, successors: Int32Array | null): void {
-    this.slices.push(slice);
+    this.slices[this.sliceCount++] = slice;
     writeSliceRecord(this.writer, slice);
     if (slice.header.sliceType === B_SLICE) prepareDirect(slice, frame);
     try {
@@ -87,7 +89,7 @@ export class Planner {
       for (let ref = 0; ref < slice.lists[list].length; ref++) {
         if (usedReferences[32 * list + ref] === 0) continue;
         const { slot, standIn } = slice.lists[list][ref].frame;
-        if (!this.references.includes(slot)) this.references.push(slot);
+        if (!this.references.includes(slot)) this.references = this.references.concat(slot);
         if (standIn || (slice.missing[list] >> ref) & 1) this.usesLostPicture = true;
       }
     }
