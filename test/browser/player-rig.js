@@ -19,12 +19,14 @@ export function useRig({ args = [], engine = 'auto' } = {}) {
       await page.evaluate("import('/test/browser/player-page.js').then(() => {})");
       return page;
     },
-    run: (action, ...parameters) => rig.page.evaluate(action, ...parameters),
+    // The browser holds a returned promise weakly, and reports an error if it is collected just after it settles.
+    run: (action, ...parameters) =>
+      rig.page.evaluate(`globalThis.result = (${action})(...${JSON.stringify(parameters)})`),
     until: (condition, ...parameters) =>
       rig.page.waitForFunction(condition, { timeout: PATIENCE.timeout, polling: PATIENCE.interval }, ...parameters),
     /** The checksum of the picture on screen; `owner` is an expression for a player or a tile. */
     async shown(owner = 'player') {
-      const { base64, ...marks } = await rig.page.evaluate(`capture(${owner})`);
+      const { base64, ...marks } = await rig.run(`() => capture(${owner})`);
       return { ...marks, md5: md5(Buffer.from(base64, 'base64')) };
     },
     screenshot: () => screenshotPixels(rig.page),
