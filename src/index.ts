@@ -12,7 +12,7 @@ export type { Analytics, CameraTime, FrameMetadata, GeoPosition, OsdText } from 
 export { PlayerElement } from './player/element.ts';
 export { Player } from './player/player.ts';
 export type { PlayerEventMap, PlayerOptions } from './player/player-types.ts';
-export type { PlaybackOptions, PlaybackState, PlaybackStats } from './player/types.ts';
+export type { DisplayOptions, PlaybackOptions, PlaybackState, PlaybackStats } from './player/types.ts';
 export type { Layout } from './player/wall/layouts.ts';
 export type { Tile } from './player/wall/tile.ts';
 export type { TileEventMap, TileOptions, WallEventMap, WallOptions, WallStats } from './player/wall/wall-types.ts';

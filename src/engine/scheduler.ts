@@ -128,9 +128,9 @@ export class Scheduler {
       this.#throttled = added < count;
       if (this.#throttled) break;
     }
-    if (gpu && involved) this.#encode(gpu);
-    // A dry run has no completion to wait for.
-    if (this.#throttled && gpu?.dryRun) this.poke();
+    if (!gpu || !involved) return;
+    this.#encode(gpu);
+    if (this.#throttled) this.poke();
   }
 
   /** Moves every stream as far as it goes without the GPU, and returns how many it put in `#ready`. */

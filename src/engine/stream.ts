@@ -186,6 +186,8 @@ export class Stream {
   /** After the submit: hands over what came out, and keeps the workers fed. */
   deliver(): void {
     while (this.#spentPlans.length > 0) this.#run?.parsing.recycle(this.#spentPlans.shift() as ArrayBuffer);
+    // Frames that waited here counted against the room.
+    if (this.#framesInOutbox > 0) this.wake();
     while (this.#outbox.length > 0) {
       const item = this.#outbox.shift() as DecodedFrame | (() => void);
       if (typeof item === 'function') item();

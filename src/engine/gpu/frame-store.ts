@@ -30,7 +30,7 @@ const addAllocated = (sum: number, bank: Bank) => sum + bank.buffer.size;
 export const addressOf = (block: Block): number => block.bank.base + block.offset;
 
 export class FrameStore {
-  /** One bank, or all of them once that has overflowed: the kernels have a variant for each case. */
+  /** One is added when the others are full; the kernels are then compiled again. */
   readonly banks: Bank[] = [];
   readonly bankShift: number;
   readonly budget: number;
@@ -150,7 +150,7 @@ export class FrameStore {
   #bankWithRoom(words: number): Bank {
     const fits = (bank: Bank) => bank.used + words <= 2 ** this.bankShift;
     if (words <= 2 ** this.bankShift && this.usedBytes + words * 4 <= this.budget) {
-      if (!this.banks.some(fits)) while (this.banks.length < MAX_BANKS) this.#addBank();
+      if (!this.banks.some(fits) && this.banks.length < MAX_BANKS) this.#addBank();
       const bank = this.banks.find(fits);
       if (bank) return bank;
     }

@@ -32,16 +32,20 @@ export function packTables(tables: KernelSet['tables']): Int32Array<ArrayBuffer>
   return Int32Array.from([...Object.values(tables).flatMap((table) => Array.from(table)), 0]);
 }
 
+/** Loads read every bank and keep one word: a branch at each load makes kernels very slow to compile. */
 function declareFrameStore(banks: number, bankShift: number): string {
-  const each = (line: (bank: number) => string) => Array.from({ length: banks }, (_, bank) => line(bank)).join('\n');
-  const access = (statement: (word: string) => string) => {
-    if (banks === 1) return statement('bank0[address]');
-    const cases = each((bank) => `${bank ? `case ${bank}u` : 'default'} { ${statement(`bank${bank}[at]`)} }`);
-    return `let at = address & ${2 ** bankShift - 1}u;\nswitch (address >> ${bankShift}u) {\n${cases}\n}`;
-  };
-  return `${each((bank) => `@group(0) @binding(${FIRST_BANK_BINDING + bank}) var<storage, read_write> bank${bank}: array<u32>;`)}
-fn loadWord(address: u32) -> u32 { ${access((word) => `return ${word};`)} }
-fn storeWord(address: u32, value: u32) { ${access((word) => `${word} = value;`)} }\n`;
+  const at = banks === 1 ? 'address' : `address & ${2 ** bankShift - 1}u`;
+  let bindings = '';
+  let load = `bank0[${at}]`;
+  let store = `{ bank0[${at}] = value; }`;
+  for (let bank = 0; bank < banks; bank++) {
+    bindings += `@group(0) @binding(${FIRST_BANK_BINDING + bank}) var<storage, read_write> bank${bank}: array<u32>;\n`;
+    if (bank === 0) continue;
+    const isHere = `(address >> ${bankShift}u) == ${bank}u`;
+    load = `select(${load}, bank${bank}[select(0u, ${at}, ${isHere})], ${isHere})`;
+    store = `{ if (${isHere}) { bank${bank}[${at}] = value; } else ${store} }`;
+  }
+  return `${bindings}fn loadWord(address: u32) -> u32 { return ${load}; }\nfn storeWord(address: u32, value: u32) ${store}\n`;
 }
 
 export function kernelPrelude(
