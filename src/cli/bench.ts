@@ -10,8 +10,9 @@ import { openFile } from './input.ts';
 import { print, table } from './output.ts';
 
 /** A short file is run again until the JIT has had this long, and until the rounds have. */
-const WARM_UP_MS = 1500;
-const ROUNDS_MS = 3000;
+const WARM_UP_MS = 4000;
+const ROUNDS_MS = 2000;
+const MAX_WARM_UP_PASSES = 60;
 const MIN_ROUNDS = 3;
 const MAX_ROUNDS = 15;
 
@@ -37,10 +38,17 @@ export async function timePass(
   return { ...result, cpuMs: cpuMs() - start };
 }
 
+/** The first pass compiles the kernels, and the JIT goes on for a few thousand frames more. */
+export async function warmUp(pass: () => Promise<PassResult & { cpuMs: number }>): Promise<void> {
+  await pass();
+  for (let spent = 0, passes = 0; spent < WARM_UP_MS && passes < MAX_WARM_UP_PASSES; passes++)
+    spent += (await pass()).cpuMs;
+}
+
 /** The twins cannot be told apart from their parser in a worker, so there the host's time includes them. */
 async function hostMsPerFrame(file: string, engine: Engine, options: PassOptions): Promise<number> {
   const pass = () => timePass(file, engine, { ...options, mode: 'dry' });
-  for (let spent = 0; spent < WARM_UP_MS; ) spent += (await pass()).cpuMs + 1;
+  await warmUp(pass);
   const rounds: number[] = [];
   for (
     let spent = 0;

@@ -9,7 +9,7 @@ import { benchmarkClip } from '../encoders/svac/benchmark-clips.js';
 import { sharedStream, testEngine } from '../support/decode.js';
 import { openVideoDecoder, timeH264decoder, timeTinyh264 } from './baseline-peers.js';
 import { timeFfmpegWasm, timeNativeFfmpeg } from './peers.js';
-import { dryPass, garbagePerFrame, hostMs, inTurns, openPipeline, perFrame } from './tools.js';
+import { dryPass, garbagePerFrame, hostMs, inTurns, openPipeline, perFrame, warmed } from './tools.js';
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '7' } },
@@ -31,7 +31,7 @@ function report(measure, value, target, details) {
 async function reportHost(path, target, peerPath = path) {
   const format = peerPath.endsWith('.avs') ? 'cavsvideo' : undefined;
   const { ours, wasm, native } = await inTurns(rounds, {
-    ours: () => hostMs(path),
+    ours: await hostMs(path),
     wasm: () => timeFfmpegWasm(peerPath, format),
     native: () => timeNativeFfmpeg(peerPath, format),
   });
@@ -44,8 +44,7 @@ async function reportHost(path, target, peerPath = path) {
   );
 }
 
-const twinsMs = async (path) =>
-  timePass(path, await testEngine({ engine: 'cpu' }), { streams: 1 }).then(perFrame('cpuMs'));
+const twinsMs = (path) => warmed(async () => timePass(path, await testEngine({ engine: 'cpu' }), { streams: 1 }));
 
 const SECTIONS = {
   async h264() {
@@ -63,15 +62,16 @@ const SECTIONS = {
 
   async lanes() {
     for (const [path, target] of [[UHD, -1.6], [benchmarkClip('4k')]]) {
-      const wall = (lanes) => () => dryPass(path, { workers: 2, lanes }).then(perFrame('wallMs'));
-      const { one, two } = await inTurns(rounds, { one: wall(1), two: wall(2) });
+      const wall = (lanes) => warmed(() => dryPass(path, { workers: 2, lanes }), 'wallMs');
+      const { one, two } = await inTurns(rounds, { one: await wall(1), two: await wall(2) });
       report(`speed on two workers / on one, ${basename(path)}`, one / two, target, `${ms(two)} against ${ms(one)}`);
     }
   },
 
   async batching() {
-    const [one, sixteen] = [await dryPass(HD), await dryPass(HD, { streams: 16 })];
-    const [small, smallSixteen] = [await dryPass(SUBSTREAM), await dryPass(SUBSTREAM, { streams: 16 })];
+    const pass = (path, streams) => dryPass(path, { streams, fromEmpty: true });
+    const [one, sixteen] = [await pass(HD, 1), await pass(HD, 16)];
+    const [small, smallSixteen] = [await pass(SUBSTREAM, 1), await pass(SUBSTREAM, 16)];
     const counts = (many, single) => [
       many.dispatches / single.dispatches,
       2,
@@ -113,7 +113,7 @@ const SECTIONS = {
   },
 
   async twins() {
-    const { ours, wasm } = await inTurns(rounds, { ours: () => twinsMs(HD), wasm: () => timeFfmpegWasm(HD) });
+    const { ours, wasm } = await inTurns(rounds, { ours: await twinsMs(HD), wasm: () => timeFfmpegWasm(HD) });
     report('parser and twins / ffmpeg.wasm, 1080p', ours / wasm, 2.5, `${ms(ours)}; wasm ${ms(wasm)}`);
   },
 
@@ -131,8 +131,8 @@ const SECTIONS = {
   async peers() {
     const path = sharedStream('cameras/hi3518ev300_vga_smartp.h264');
     const { ours, twins, ...peers } = await inTurns(rounds, {
-      ours: () => hostMs(path),
-      twins: () => twinsMs(path),
+      ours: await hostMs(path),
+      twins: await twinsMs(path),
       tinyh264: () => timeTinyh264(path),
       h264decoder: () => timeH264decoder(path),
       'ffmpeg.wasm': () => timeFfmpegWasm(path),
@@ -146,7 +146,7 @@ const SECTIONS = {
       );
     }
     const browser = await openVideoDecoder(HD);
-    const hd = await inTurns(rounds, { ours: () => hostMs(HD), theirs: browser.time }).finally(browser.close);
+    const hd = await inTurns(rounds, { ours: await hostMs(HD), theirs: browser.time }).finally(browser.close);
     report(
       "host time / Chromium's VideoDecoder, 1080p",
       hd.ours / hd.theirs,
@@ -171,14 +171,15 @@ const SECTIONS = {
         [path, streams],
       ].map(
         ([file, count]) =>
-          () =>
-            dryPass(file, { streams: count }),
+          (fromEmpty) =>
+            dryPass(file, { streams: count, fromEmpty }),
       );
+      await warmed(base);
       const times = await inTurns(Math.min(3, rounds), {
         base: async () => (await base()).cpuMs,
         larger: async () => (await larger()).cpuMs,
       });
-      const memory = (await larger()).gpuBytes / (await base()).gpuBytes;
+      const memory = (await larger(true)).gpuBytes / (await base(true)).gpuBytes;
       report(
         `host time / in proportion, ${name}`,
         times.larger / times.base / work,

@@ -3,11 +3,11 @@ import { spawn, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { bundleScript, commandFor } from '../../scripts/launch.js';
-import { timePass } from '../../src/cli/bench.ts';
+import { timePass, warmUp } from '../../src/cli/bench.ts';
 import { median } from '../../src/engine/measure.ts';
 import { testEngine } from '../support/decode.js';
 
-const WARM_UP_ROUNDS = 3;
+const WARM_UP_ROUNDS = 1;
 let childEntry;
 
 /** Runs each contender once a round, so that a busy moment hits them alike. Returns each one's median. */
@@ -26,12 +26,23 @@ export async function inTurns(rounds, contenders) {
 
 export async function dryPass(path, options = {}) {
   const engine = await testEngine({ engine: 'gpu', workers: options.workers ?? 1 });
-  await engine.gpu.store.trim();
+  if (options.fromEmpty) await engine.gpu.trim();
   return timePass(path, engine, { streams: 1, mode: 'dry', ...options });
 }
 
 export const perFrame = (name) => (pass) => pass[name] / pass.frames;
-export const hostMs = (path) => dryPass(path).then(perFrame('cpuMs'));
+
+/** Warms `pass` up, and returns a contender that gives a frame's share of one of its figures. */
+export async function warmed(pass, figure = 'cpuMs') {
+  await warmUp(pass);
+  return async () => {
+    // What the other contenders left for the collector is not ours to pay for.
+    await pass();
+    return pass().then(perFrame(figure));
+  };
+}
+
+export const hostMs = (path) => warmed(() => dryPass(path));
 
 async function childCommand(args, runtime) {
   childEntry ??= await bundleScript(join(import.meta.dirname, 'child.js'));

@@ -38,7 +38,7 @@ test('pictures spread over several buffers of the store stay exact', async () =>
 
 async function dryPass(bytes, streams) {
   const engine = await testEngine({ engine: 'gpu', workers: 0 });
-  await engine.gpu.store.trim();
+  await engine.gpu.trim();
   return measurePass(engine, () => openMedia(bytes), { streams, mode: 'dry' });
 }
 
@@ -56,7 +56,7 @@ test('GPU memory does not follow the length of a file, and is given back at its 
   expect(long.frames).toBe(10 * short.frames);
   expect(long.gpuBytes).toBeLessThanOrEqual(short.gpuBytes * 1.2);
   const { gpu } = await testEngine({ engine: 'gpu', workers: 0 });
-  await gpu.store.trim();
+  await gpu.trim();
   expect(gpu.allocatedBytes).toBeLessThan(1024);
 });
 

@@ -12,6 +12,7 @@ export interface GpuOptions {
 }
 
 const MAX_SPARE_READBACKS = 3;
+const TRIM_DELAY_MS = 10_000;
 
 export class Gpu {
   readonly device: GPUDevice;
@@ -35,6 +36,7 @@ export class Gpu {
   #checked: Promise<void> = Promise.resolve();
   #readbacks: GPUBuffer[] = [];
   #holders = 1;
+  #trimTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(device: GPUDevice, { budget, bankBytes, owned }: GpuOptions) {
     this.device = device;
@@ -117,13 +119,22 @@ export class Gpu {
     }
   }
 
-  /** Gives back what closed streams no longer need. */
-  trim(): void {
+  /** Waits a little, as a stream that closes is often followed by another of its size. */
+  trimSoon(): void {
+    clearTimeout(this.#trimTimer);
     if (this.fault) return;
-    void this.store.trim();
-    if (this.#depth > 0) return;
+    this.#trimTimer = setTimeout(() => void this.trim(), TRIM_DELAY_MS);
+    // In Node it must not keep the process alive.
+    (this.#trimTimer as { unref?(): void }).unref?.();
+  }
+
+  /** Gives back what closed streams no longer need. Never inside `record`. */
+  async trim(): Promise<void> {
+    clearTimeout(this.#trimTimer);
+    if (this.fault) return;
     this.submission.trim();
     for (const buffer of this.#readbacks.splice(0)) buffer.destroy();
+    await this.store.trim();
   }
 
   /** Frames hold the device too, so that they outlive the decoder that made them. */
@@ -139,6 +150,7 @@ export class Gpu {
   }
 
   #destroy(): void {
+    clearTimeout(this.#trimTimer);
     this.store.destroy();
     this.submission.destroy();
     for (const buffer of this.#readbacks.splice(0)) buffer.destroy();

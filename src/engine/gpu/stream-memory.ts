@@ -95,7 +95,7 @@ export class StreamMemory {
     if (this.scratch) this.#free(this.scratch);
     if (this.#reserved) this.#free(this.#reserved);
     this.scratch = this.#reserved = undefined;
-    if (this.bytes === 0) this.gpu.trim();
+    if (this.bytes === 0) this.gpu.trimSoon();
   }
 
   #takeSpare(words: number): Block | undefined {
