@@ -1,4 +1,4 @@
-// Measurements that need a process of their own. Each prints one line of JSON.
+// wavewall's side of the benchmark, in a process of its own so that no peer's compiler or collector is charged to it.
 import { createInterface } from 'node:readline';
 import { timePass } from '../../src/cli/bench.ts';
 import { openFile } from '../../src/cli/input.ts';
@@ -8,21 +8,23 @@ import { measurePass } from '../../src/engine/measure.ts';
 import { testEngine } from '../support/decode.js';
 
 const [task, path, passes] = process.argv.slice(2);
-const engine = await testEngine({ engine: 'gpu' });
 const report = (result) => print(`${JSON.stringify(result)}\n`);
 
-if (task === 'pipeline') {
-  // A pass for each line read, so that the parent can take turns with its own measurements.
-  for await (const _ of createInterface({ input: process.stdin })) {
-    await report({ ...(await timePass(path, engine, { streams: 1 })), adapter: engine.adapterName });
+if (task === 'passes') {
+  // A pass for each line of JSON read.
+  for await (const line of createInterface({ input: process.stdin })) {
+    const { file, fromEmpty, ...options } = JSON.parse(line);
+    const engine = await testEngine(options);
+    if (fromEmpty) await engine.gpu.trim();
+    await report({ ...(await timePass(file, engine, options)), adapter: engine.adapter });
   }
 } else {
   // The file over and over as one stream, so that what a stream allocates at its start counts once.
   let left = Number(passes);
   const media = await openMedia(await openFile(path));
-  const read = async () => (await media.read()) ?? (--left > 0 ? media.seek(0).then(read) : undefined);
-  await report(
-    await measurePass(engine, async () => ({ read, close: () => media.close() }), { streams: 1, mode: 'dry' }),
-  );
+  const orAgain = (packet) => packet ?? (--left > 0 ? media.seek(0).then(read) : undefined);
+  const read = () => media.read().then(orAgain);
+  const open = async () => ({ read, close: () => media.close() });
+  await report(await measurePass(await testEngine({ engine: 'gpu' }), open, { streams: 1, mode: 'dry' }));
 }
 process.exit(0);

@@ -4,12 +4,11 @@ import { cpus, tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { findLavapipe } from '../../scripts/launch.js';
-import { timePass } from '../../src/cli/bench.ts';
 import { benchmarkClip } from '../encoders/svac/benchmark-clips.js';
-import { sharedStream, testEngine } from '../support/decode.js';
+import { sharedStream } from '../support/decode.js';
 import { openVideoDecoder, timeH264decoder, timeTinyh264 } from './baseline-peers.js';
 import { timeFfmpegWasm, timeNativeFfmpeg } from './peers.js';
-import { dryPass, garbagePerFrame, hostMs, inTurns, openPipeline, perFrame, warmed } from './tools.js';
+import { dryPass, garbagePerFrame, hostMs, inTurns, openChild, perFrame, warmed } from './tools.js';
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '7' } },
@@ -44,7 +43,7 @@ async function reportHost(path, target, peerPath = path) {
   );
 }
 
-const twinsMs = (path) => warmed(async () => timePass(path, await testEngine({ engine: 'cpu' }), { streams: 1 }));
+const twinsMs = (path) => warmed(() => dryPass(path, { engine: 'cpu' }));
 
 const SECTIONS = {
   async h264() {
@@ -103,9 +102,9 @@ const SECTIONS = {
 
   async lavapipe() {
     if (!findLavapipe()) return console.log('lavapipe is not installed');
-    const pipeline = await openPipeline(HD);
+    const pipeline = await openChild({ deno: true });
     const { ours, wasm } = await inTurns(rounds, {
-      ours: () => pipeline.pass().then(perFrame('wallMs')),
+      ours: () => pipeline.pass({ file: HD }).then(perFrame('wallMs')),
       wasm: () => timeFfmpegWasm(HD),
     });
     pipeline.close();
@@ -197,7 +196,7 @@ if (!(rounds > 0) || chosen.some((name) => !SECTIONS[name]) || !existsSync(HD)) 
   console.error(`It needs the test streams at ${sharedStream('')}, or wherever WAVEWALL_STREAMS says.`);
   process.exit(2);
 }
-const { adapter } = await testEngine({ engine: 'gpu' });
+const { adapter } = await dryPass(SUBSTREAM);
 console.log(
   `${cpus().length} × ${cpus()[0].model}, Node ${process.version}, ${adapter.name}${adapter.software ? ' (software)' : ''}`,
 );

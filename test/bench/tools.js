@@ -3,9 +3,8 @@ import { spawn, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { bundleScript, commandFor } from '../../scripts/launch.js';
-import { timePass, warmUp } from '../../src/cli/bench.ts';
+import { warmUp } from '../../src/cli/bench.ts';
 import { median } from '../../src/engine/measure.ts';
-import { testEngine } from '../support/decode.js';
 
 const WARM_UP_ROUNDS = 1;
 let childEntry;
@@ -24,10 +23,12 @@ export async function inTurns(rounds, contenders) {
   );
 }
 
-export async function dryPass(path, options = {}) {
-  const engine = await testEngine({ engine: 'gpu', workers: options.workers ?? 1 });
-  if (options.fromEmpty) await engine.gpu.trim();
-  return timePass(path, engine, { streams: 1, mode: 'dry', ...options });
+let underNode;
+
+/** All of the host's work and none of the kernels'. */
+export async function dryPass(file, options = {}) {
+  underNode ??= await openChild();
+  return underNode.pass({ file, mode: 'dry', ...options });
 }
 
 export const perFrame = (name) => (pass) => pass[name] / pass.frames;
@@ -35,11 +36,7 @@ export const perFrame = (name) => (pass) => pass[name] / pass.frames;
 /** Warms `pass` up, and returns a contender that gives a frame's share of one of its figures. */
 export async function warmed(pass, figure = 'cpuMs') {
   await warmUp(pass);
-  return async () => {
-    // What the other contenders left for the collector is not ours to pay for.
-    await pass();
-    return pass().then(perFrame(figure));
-  };
+  return () => pass().then(perFrame(figure));
 }
 
 export const hostMs = (path) => warmed(() => dryPass(path));
@@ -49,14 +46,13 @@ async function childCommand(args, runtime) {
   return commandFor(childEntry, args, runtime);
 }
 
-/** The whole pipeline under Deno, kernels and all. */
-export async function openPipeline(path) {
-  const [program, args, env] = await childCommand(['pipeline', path], { deno: true });
+export async function openChild(runtime) {
+  const [program, args, env] = await childCommand(['passes'], runtime);
   const child = spawn(program, args, { env, stdio: ['pipe', 'pipe', 'inherit'] });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   return {
-    async pass() {
-      child.stdin.write('\n');
+    async pass(request) {
+      child.stdin.write(`${JSON.stringify({ engine: 'gpu', workers: 1, streams: 1, ...request })}\n`);
       return JSON.parse((await lines.next()).value);
     },
     close: () => child.stdin.end(),

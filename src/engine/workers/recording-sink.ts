@@ -10,7 +10,7 @@ export class RecordingSink implements PictureSink {
   readonly items: unknown[] = [];
   /** The buffers among `items`. */
   readonly transfer: ArrayBuffer[] = [];
-  protected readonly plans = new BufferPool();
+  protected plans = new BufferPool();
   #format: PictureFormat | undefined;
   #look: Look | undefined;
 
@@ -18,6 +18,10 @@ export class RecordingSink implements PictureSink {
   clear(): void {
     while (this.items.length > 0) this.items.pop();
     while (this.transfer.length > 0) this.transfer.pop();
+  }
+
+  dropBuffers(): void {
+    this.plans = new BufferPool();
   }
 
   /** Takes back a buffer that an earlier reply carried away. */

@@ -6,9 +6,20 @@ import type { Reply, Request, Send } from './protocol.ts';
 import { RecordingSink } from './recording-sink.ts';
 import { TwinSink } from './twin-sink.ts';
 
+const RETIRED = -1;
+
 /** Returns the function that handles each request. */
 export function serve(codec: Codec, send: Send<Reply>): (request: Request) => void {
   const sessions = new Map<number, { parser: Parser; sink: RecordingSink }>();
+  // The last parser to close stays here. If its objects' shapes were collected, the code optimised for them would go too,
+  // and the next stream or seek would start slowly.
+  const retire = (id: number) => {
+    const session = sessions.get(id);
+    if (!session) return;
+    sessions.delete(id);
+    session.sink.dropBuffers();
+    sessions.set(RETIRED, session);
+  };
   return (request) => {
     const id = request.session;
     if (request.type === 'open') {
@@ -17,7 +28,7 @@ export function serve(codec: Codec, send: Send<Reply>): (request: Request) => vo
       return;
     }
     if (request.type === 'close') {
-      sessions.delete(id);
+      retire(id);
       return;
     }
     const session = sessions.get(id);

@@ -23,6 +23,12 @@ export class TwinSink extends RecordingSink {
     this.#twin = twin;
   }
 
+  override dropBuffers(): void {
+    super.dropBuffers();
+    this.#bound.fill(undefined);
+    this.#visible.length = this.#sparePictures.length = this.#spareOutputs.length = 0;
+  }
+
   override recycle(buffer: ArrayBuffer): void {
     if (this.#spareOutputs.length < MAX_SPARE_PICTURES) this.#spareOutputs.push(buffer);
   }
