@@ -8,7 +8,7 @@ import { benchmarkClip } from '../encoders/svac/benchmark-clips.js';
 import { sharedStream } from '../support/decode.js';
 import { openVideoDecoder, timeH264decoder, timeTinyh264 } from './baseline-peers.js';
 import { timeFfmpegWasm, timeNativeFfmpeg } from './peers.js';
-import { dryPass, garbagePerFrame, hostMs, inTurns, openChild, perFrame, warmed } from './tools.js';
+import { dryPass, garbagePerFrame, hostMs, inTurns, openChild, outputOf, perFrame, warmed } from './tools.js';
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '7' } },
@@ -152,6 +152,23 @@ const SECTIONS = {
       undefined,
       `${ms(hd.ours)} against ${ms(hd.theirs)}`,
     );
+  },
+
+  async wall() {
+    const wall = JSON.parse(await outputOf('wall.js', '--idle-gpu', '--json'));
+    const { msInTick, mainThreadMsPerTick: whole, barePageMsPerTick: bare } = wall;
+    const pace = `${wall.picturesShownPerSecond.toFixed(0)} pictures/s, latency ${wall.medianLatencyMs.toFixed(0)} ms`;
+    report('main-thread ms in a tick, 16 tiles', msInTick, 2, pace);
+    report(
+      'all main-thread ms for each tick, 16 tiles',
+      whole,
+      2,
+      `a page with only the sockets takes ${bare.toFixed(2)}`,
+    );
+  },
+
+  async security() {
+    console.log((await outputOf('security.js', benchmarkClip('1080p'))).trimEnd());
   },
 
   async scaling() {

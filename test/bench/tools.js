@@ -1,5 +1,5 @@
 // How the benchmark takes its figures: in turns, as medians.
-import { spawn, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { bundleScript, commandFor } from '../../scripts/launch.js';
@@ -57,6 +57,12 @@ export async function openChild(runtime) {
     },
     close: () => child.stdin.end(),
   };
+}
+
+/** Runs another of the benchmark's scripts, and returns what it printed. */
+export async function outputOf(script, ...args) {
+  const [program, all, env] = commandFor(await bundleScript(join(import.meta.dirname, script)), args);
+  return execFileSync(program, all, { env, encoding: 'utf8' });
 }
 
 /** Bytes allocated on the JavaScript heaps of all threads for each frame that a long run has beyond a short one. */
