@@ -13,10 +13,9 @@ const VULKAN_DRIVERS = '/usr/share/vulkan/icd.d';
 const originalLocations = {
   name: 'wavewall:original-locations',
   transform(code, id) {
-    if (!/import\.meta\.(url|dirname)/.test(code)) return null;
-    return code
-      .replaceAll('import.meta.url', JSON.stringify(pathToFileURL(id).href))
-      .replaceAll('import.meta.dirname', JSON.stringify(dirname(id)));
+    const places = { url: pathToFileURL(id).href, dirname: dirname(id) };
+    const placed = code.replace(/import\.meta\.(url|dirname)/g, (_, name) => JSON.stringify(places[name]));
+    return placed === code ? null : placed;
   },
 };
 
