@@ -8,6 +8,8 @@ import { WavewallError } from '../errors.ts';
 const DRIVER = 'vk_swiftshader_icd.json';
 const BROWSER_FOLDERS = ['/usr/lib/chromium', '/usr/lib/chromium-browser', '/opt/google/chrome'];
 const TAR_BLOCK = 512;
+const RTLD_LAZY = 1;
+const RTLD_NODELETE = 0x1000;
 
 /** Unpacks the SwiftShader that comes with the test browser, once, into that package's own cache. */
 function unpackSwiftShader(): string | undefined {
@@ -44,6 +46,15 @@ function findSoftwareDriver(): string | undefined {
   return folder && join(folder, DRIVER);
 }
 
+/** Dawn asks for the Vulkan loader by name, and a bare system has none. One that is in the process already answers. */
+function preloadLoader(folder: string): void {
+  try {
+    process.dlopen({ exports: {} }, join(folder, 'libvulkan.so.1'), RTLD_LAZY | RTLD_NODELETE);
+  } catch {
+    // It is no Node addon, so this always throws; but it stays loaded.
+  }
+}
+
 /** Linux shows each GPU as a device file. With none, Dawn would only print warnings on its way to finding nothing. */
 const mayHaveGpu = () => process.platform !== 'linux' || ['/dev/dri', '/dev/nvidiactl', '/dev/dxg'].some(existsSync);
 
@@ -65,10 +76,12 @@ export async function findWebGpu(software: boolean): Promise<GPU> {
     const gpu = dawn.create(['disable-dawn-features=timestamp_quantization']);
     if (await gpu.requestAdapter()) instance = gpu;
   };
+  if (process.env.VK_ICD_FILENAMES) preloadLoader(dirname(process.env.VK_ICD_FILENAMES));
   if (configured) await connect();
   const driver = !instance && software && findSoftwareDriver();
   if (driver) {
     process.env.VK_ICD_FILENAMES = driver;
+    preloadLoader(dirname(driver));
     await connect();
   }
   if (instance) return instance;

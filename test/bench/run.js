@@ -57,7 +57,10 @@ const SECTIONS = {
     await reportHost(sharedStream('avs/plus_aec_1080p.avs'), undefined, sharedStream('avs/xavs_1080p.avs'));
   },
 
-  svac: () => reportHost(benchmarkClip('1080p'), 0.5, HD),
+  async svac() {
+    await reportHost(benchmarkClip('1080p'), 0.5, HD);
+    await reportHost(sharedStream('svac/ceiling.svac'), 0.75, HD);
+  },
 
   async lanes() {
     for (const [path, target] of [[UHD, -1.6], [benchmarkClip('4k')]]) {
