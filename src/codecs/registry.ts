@@ -8,7 +8,8 @@ interface CodecEntry {
   /** Whether several workers can share one stream. */
   readonly hasLanes: boolean;
   inThread(): Promise<{ codec: Codec }>;
-  worker(): Promise<{ default: string }>;
+  /** Without `twins`, it may be a smaller script that only parses. */
+  worker(twins: boolean): Promise<{ default: string }>;
   gpu(): Promise<{ kernels: KernelSet }>;
   gate?(options: SecurityOptions | undefined): Promise<SecurityGate>;
 }
@@ -18,7 +19,7 @@ export const CODECS: Readonly<Record<CodecName, CodecEntry>> = {
     title: 'H.264',
     hasLanes: true,
     inThread: () => import('./h264/index.ts'),
-    worker: () => import('./h264/worker.ts?bundled'),
+    worker: (twins) => (twins ? import('./h264/worker.ts?bundled') : import('./h264/parser-worker.ts?bundled')),
     gpu: () => import('./h264/gpu.ts'),
   },
   avs: {

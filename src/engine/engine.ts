@@ -82,7 +82,7 @@ export class Engine implements StreamHost {
   /** Why `auto` runs the twins. */
   fallbackReason: string | undefined;
   #backend: Promise<Gpu | undefined>;
-  readonly #loadingPools = new Map<CodecName, Promise<WorkerPool>>();
+  readonly #loadingPools = new Map<string, Promise<WorkerPool>>();
   readonly #pools: WorkerPool[] = [];
   readonly #losses: number[] = [];
   #users = 0;
@@ -145,18 +145,19 @@ export class Engine implements StreamHost {
     return this.#backend;
   }
 
-  pool(codec: CodecName): Promise<WorkerPool> {
-    let loading = this.#loadingPools.get(codec);
+  pool(codec: CodecName, twins: boolean): Promise<WorkerPool> {
+    const key = `${codec} ${twins}`;
+    let loading = this.#loadingPools.get(key);
     if (!loading) {
       const cores = globalThis.navigator?.hardwareConcurrency ?? 2;
       const workers = this.settings.workers ?? Math.min(MAX_DEFAULT_WORKERS, Math.max(2, cores - 1));
-      loading = loadSpawner(codec, workers === 0).then((spawn) => {
+      loading = loadSpawner(codec, twins, workers === 0).then((spawn) => {
         this.#pools.push(new WorkerPool(spawn, Math.max(1, workers)));
         return this.#pools[this.#pools.length - 1];
       });
       // A download that failed is tried again for the next stream.
-      loading.catch(() => this.#loadingPools.delete(codec));
-      this.#loadingPools.set(codec, loading);
+      loading.catch(() => this.#loadingPools.delete(key));
+      this.#loadingPools.set(key, loading);
     }
     return loading;
   }

@@ -35,7 +35,7 @@ export interface StreamOptions extends ParsingOptions {
 export interface StreamHost {
   /** The device, or undefined for the twins. It waits while a lost device is being replaced. */
   backend(): Promise<Gpu | undefined>;
-  pool(codec: ParsingOptions['codec']): Promise<WorkerPool>;
+  pool(codec: ParsingOptions['codec'], twins: boolean): Promise<WorkerPool>;
   /** Something that the scheduler looks at has changed. */
   poke(): void;
   /** Ends the stream that began to use memory last, if that is not `asking`. */
@@ -234,12 +234,12 @@ export class Stream {
     this.#task = task;
     const { codec, security } = this.#options;
     try {
-      const [gpu, pool, gate] = await Promise.all([
-        this.#host.backend(),
-        this.#host.pool(codec),
+      const gpu = await this.#host.backend();
+      const [pool, kernels, gate] = await Promise.all([
+        this.#host.pool(codec, !gpu),
+        gpu && CODECS[codec].gpu().then((module) => module.kernels),
         CODECS[codec].gate?.(security),
       ]);
-      const kernels = gpu && (await CODECS[codec].gpu()).kernels;
       if (this.#task !== task) return;
       if (gpu?.fault) return this.#open();
       if (this.memory?.gpu !== gpu) {

@@ -22,7 +22,7 @@ const PAGE = `<link rel="icon" href="data:,"><body style="margin: 0">
 const PROGRAM = `import { Player, type PlayerOptions } from 'wavewall';
 const options: PlayerOptions = { src: location.hash.slice(1) };
 const player = new Player(document.querySelector('canvas') as HTMLCanvasElement, options);
-player.addEventListener('ended', () => (document.title = player.stats.engine));
+player.addEventListener('ended', () => (document.title = String(player.stats.engine)));
 player.addEventListener('error', (event) => (document.title = event.detail.message));
 // @ts-expect-error The types are real.
 player.rewind;`;
@@ -96,8 +96,8 @@ describe.each([
       const size = scripts.reduce((sum, script) => sum + gzipSync(script).length, 0);
       console.log(`${clip}: ${size} bytes of script, gzipped`);
       expect(size).toBeLessThanOrEqual(120_000);
-      // One script has a parser, and one has kernels.
-      for (const mark of ['createTwin', '@compute'])
+      // One script has a worker, and one has kernels.
+      for (const mark of ['parentPort', '@compute'])
         expect(scripts.filter((script) => script.includes(mark))).toHaveLength(1);
     }
     await server.close();

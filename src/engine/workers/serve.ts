@@ -6,10 +6,12 @@ import type { Reply, Request, Send } from './protocol.ts';
 import { RecordingSink } from './recording-sink.ts';
 import { TwinSink } from './twin-sink.ts';
 
+type WorkerCodec = Pick<Codec, 'createParser'> & Partial<Codec>;
+
 const RETIRED = -1;
 
 /** Returns the function that handles each request. */
-export function serve(codec: Codec, send: Send<Reply>): (request: Request) => void {
+export function serve(codec: WorkerCodec, send: Send<Reply>): (request: Request) => void {
   const sessions = new Map<number, { parser: Parser; sink: RecordingSink }>();
   // The last parser to close stays here. If its objects' shapes were collected, the code optimised for them would go too,
   // and the next stream or seek would start slowly.
@@ -23,7 +25,7 @@ export function serve(codec: Codec, send: Send<Reply>): (request: Request) => vo
   return (request) => {
     const id = request.session;
     if (request.type === 'open') {
-      const sink = request.twins ? new TwinSink(codec.createTwin()) : new RecordingSink();
+      const sink = request.twins && codec.createTwin ? new TwinSink(codec.createTwin()) : new RecordingSink();
       sessions.set(id, { parser: codec.createParser(sink, request.options), sink });
       return;
     }
@@ -52,7 +54,7 @@ export function serve(codec: Codec, send: Send<Reply>): (request: Request) => vo
   };
 }
 
-export function serveInWorker(codec: Codec): void {
+export function serveInWorker(codec: WorkerCodec): void {
   const port = nodeThreads()?.parentPort;
   if (port) port.on('message', serve(codec, port.postMessage.bind(port)));
   else {

@@ -64,7 +64,7 @@ function spawnNodeWorker(worker: import('node:worker_threads').Worker, listener:
   };
 }
 
-export async function loadSpawner(name: CodecName, inThread: boolean): Promise<Spawner> {
+export async function loadSpawner(name: CodecName, twins: boolean, inThread: boolean): Promise<Spawner> {
   const threads = nodeThreads();
   if (inThread || (!threads && typeof Worker === 'undefined')) {
     const [{ codec }, { serve }] = await Promise.all([CODECS[name].inThread(), import('./serve.ts')]);
@@ -73,7 +73,7 @@ export async function loadSpawner(name: CodecName, inThread: boolean): Promise<S
       return { post: (request) => queueMicrotask(() => handle(request)), setBusy() {}, terminate() {} };
     };
   }
-  const source = (await CODECS[name].worker()).default;
+  const source = (await CODECS[name].worker(twins)).default;
   if (!threads) return (listener) => spawnWebWorker(source, listener);
   return (listener) => spawnNodeWorker(new threads.Worker(source, { eval: true }), listener);
 }
