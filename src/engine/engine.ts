@@ -79,8 +79,6 @@ export class Engine implements StreamHost {
   readonly scheduler = new Scheduler();
   readonly poke = this.scheduler.poke;
   adapter: AdapterDescription | undefined;
-  /** Why `auto` runs the twins. */
-  fallbackReason: string | undefined;
   #backend: Promise<Gpu | undefined>;
   readonly #loadingPools = new Map<string, Promise<WorkerPool>>();
   readonly #pools: WorkerPool[] = [];
@@ -191,10 +189,8 @@ export class Engine implements StreamHost {
       if (this.#losses.length > 0 && this.#users === 0) this.#dropDevice();
       return gpu;
     } catch (cause) {
-      const error = asWavewallError(cause, 'no-gpu');
-      if (engine === 'gpu') throw error;
+      if (engine === 'gpu') throw asWavewallError(cause, 'no-gpu');
       this.adapter = undefined;
-      this.fallbackReason = error.message;
       return undefined;
     }
   }

@@ -90,21 +90,17 @@ export class GpuConverter {
   }
 }
 
-export function renderToTexture(rendition: Rendition): GPUTexture {
-  const { stored } = rendition.frame;
+export function toTexture(frame: DecodedFrame): GPUTexture {
+  const { stored, width, height } = frame;
   if (!(stored instanceof GpuPicture))
     throw new WavewallError('no-gpu', 'the twins decoded this frame, so it has no texture');
   const { gpu } = stored;
   if (gpu.fault) throw gpu.fault;
-  const texture = createImageTexture(gpu.device, rendition.width, rendition.height);
+  const texture = createImageTexture(gpu.device, width, height);
   const converter = new GpuConverter(gpu);
   gpu.record(() => {
-    converter.convert(rendition, texture.createView());
+    converter.convert({ frame, source: WHOLE, width, height }, texture.createView());
     gpu.afterSubmit(() => converter.destroy());
   });
   return texture;
-}
-
-export function toTexture(frame: DecodedFrame): GPUTexture {
-  return renderToTexture({ frame, source: WHOLE, width: frame.width, height: frame.height });
 }
