@@ -1,10 +1,10 @@
 // A real browser with WebGPU: the one from npm on Linux, the installed Chrome elsewhere or where CHROME names one.
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { PNG } from 'pngjs';
 import puppeteer from 'puppeteer-core';
 import { createServer } from 'vite';
 import { bundledWorkers } from '../../scripts/plugins.js';
+import { npmChromium } from './chromium.js';
 
 const ROOT = join(import.meta.dirname, '../..');
 const QUIET = ['background-networking', 'component-update', 'sync', 'quic'].map((name) => `--disable-${name}`);
@@ -18,21 +18,11 @@ const SOFTWARE_GPU = [
   '--disable-gpu-watchdog',
 ];
 
-async function npmChromium() {
-  // With this set, the package also unpacks the system libraries that a bare Linux lacks.
-  process.env.AWS_EXECUTION_ENV ??= 'AWS_Lambda_nodejs20.x';
-  // The machine's own fonts, where it has any, include Chinese.
-  if (existsSync('/etc/fonts/fonts.conf') && existsSync('/usr/share/fonts'))
-    process.env.FONTCONFIG_PATH ??= '/etc/fonts';
-  const { default: chromium } = await import('@sparticuz/chromium');
-  return { executablePath: await chromium.executablePath(), headless: 'shell' };
-}
-
 export async function launchBrowser({ args = [], networkEnabled = true } = {}) {
   const installed = process.env.CHROME ? { executablePath: process.env.CHROME } : { channel: 'chrome' };
   const software = process.platform === 'linux' && !process.env.CHROME;
   return puppeteer.launch({
-    ...(software ? await npmChromium() : installed),
+    ...(software ? npmChromium() : installed),
     protocolTimeout: 900_000,
     networkEnabled,
     args: [
