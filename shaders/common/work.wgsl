@@ -10,7 +10,7 @@ struct Dispatch {
 }
 
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
-@group(0) @binding(1) var<storage, read> plans: array<u32>;
+// Binding 1 is `plans`, which the engine declares: most kernels only read it.
 @group(0) @binding(2) var<storage, read> tables: array<i32>;
 
 // A picture in the frame store: the word address of its luma plane, and its coded size in luma samples.

@@ -3,8 +3,25 @@
 // argument names a set of lines. docs/h264-plan.md shows why the passes give the standard's result.
 
 // Where a luma line keeps the samples that its edge 3 changes and its edge 2 reads.
-fn keptSamples(index: u32, line: u32) -> Plane {
-  return Plane(edgeWord((8u * index + 4u * DIRECTION + line) * (4u >> WORD_SHIFT), EDGE_KEPT), 0u, 4, 1);
+fn keptOffset(index: u32, line: u32) -> u32 {
+  return edgeWord((8u * index + 4u * DIRECTION + line) << u32(DEEP), EDGE_KEPT);
+}
+
+fn loadKept(offset: u32) -> vec4i {
+  if (DEEP) {
+    return vec4i(signedHalves(planWord(offset)), signedHalves(planWord(offset + 1u)));
+  }
+  return unpackBytes(planWord(offset));
+}
+
+fn storeKept(offset: u32, samples: vec4i) {
+  let s = vec4u(samples);
+  if (DEEP) {
+    storePlanWord(offset, s.x | (s.y << 16u));
+    storePlanWord(offset + 1u, s.z | (s.w << 16u));
+  } else {
+    storePlanWord(offset, s.x | (s.y << 8u) | (s.z << 16u) | (s.w << 24u));
+  }
 }
 
 // Luma's edges 2 and 3 each read a sample that the other changes.
@@ -24,11 +41,11 @@ fn filterLine(index: u32, component: u32, line: u32) {
   }
   let mb = macroblockOf(planWord(planWord(PLAN_FILTERED) + index));
   let plane = targetPlane(mb, component);
-  let kept = keptSamples(index, line);
+  let kept = keptOffset(index, line);
   // What edge 2 or 3 reads in place of the picture's samples.
   var substitute = vec4i(0);
   if (!LAST_EDGE && entangled) {
-    substitute = loadQuad(kept, 0, 0);
+    substitute = loadKept(kept);
   }
   loop {
     let edge = firstTrailingBit(pending) >> 2u;
@@ -43,7 +60,7 @@ fn filterLine(index: u32, component: u32, line: u32) {
     if (LAST_EDGE && entangled && edge == 2u) {
       // Only q1 is wanted for now, and it does not depend on edges 0 and 1.
       substitute = sides.q[1];
-      storeQuad(kept, 0, 0, stored.q[2]);
+      storeKept(kept, stored.q[2]);
     } else {
       sides.p[2] = select(stored.p[2], sides.p[2], !LAST_EDGE);
       sides.q[2] = select(stored.q[2], sides.q[2], !LAST_EDGE && edge == 0u);

@@ -108,9 +108,9 @@ fn blocksAlong(component: u32, direction: u32) -> u32 {
 // The strengths of a line of any component, for each of its lanes: a nibble for each of that component's edges.
 fn loadStrengths(index: u32, component: u32, direction: u32, line: u32) -> vec4u {
   let halved = blocksAlong(component, direction) == 2u;
-  var words = vec4u(loadWord(edgeWord(index, strengthsWord(direction, line << u32(halved)))));
+  var words = vec4u(planWord(edgeWord(index, strengthsWord(direction, line << u32(halved)))));
   if (halved) {
-    words = vec4u(words.xy, vec2u(loadWord(edgeWord(index, strengthsWord(direction, 2u * line + 1u)))));
+    words = vec4u(words.xy, vec2u(planWord(edgeWord(index, strengthsWord(direction, 2u * line + 1u)))));
   }
   if (blocksAcross(component, direction) == 2u) {
     return (words & vec4u(15u)) | ((words >> vec4u(4u)) & vec4u(0xf0u));
@@ -119,7 +119,7 @@ fn loadStrengths(index: u32, component: u32, direction: u32, line: u32) -> vec4u
 }
 
 fn loadThresholds(index: u32, component: u32, direction: u32, edge: u32) -> vec4u {
-  return vec4u(loadWord(edgeWord(index, thresholdsWord(select(INNER, direction, edge == 0u), component))));
+  return vec4u(planWord(edgeWord(index, thresholdsWord(select(INNER, direction, edge == 0u), component))));
 }
 
 // The first sample after an edge of a line.

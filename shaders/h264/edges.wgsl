@@ -1,4 +1,5 @@
-// What the deblocking kernels share: each filtered macroblock's record in scratch, and the thresholds in it.
+// What the deblocking kernels share: each filtered macroblock's record, and the thresholds in it.
+// The records are written over the plan's coefficients, which have been used by then.
 //
 // A line is four rows that cross a macroblock's vertical edges, or four columns that cross its horizontal ones.
 
@@ -7,9 +8,9 @@ const HORIZONTAL = 1u;
 // After those two, the thresholds have a third group, for the edges inside the macroblock.
 const INNER = 2u;
 
-// The address of a word of the record. Records are interleaved, so that neighbouring invocations share cache lines.
+// The offset of a word of the record. Records are interleaved, so that neighbouring invocations share cache lines.
 fn edgeWord(index: u32, word: u32) -> u32 {
-  return work.scratch + word * planWord(PLAN_FILTERED + 1u) + index;
+  return planWord(PLAN_COEFFICIENTS) + word * planWord(PLAN_FILTERED + 1u) + index;
 }
 
 // A luma line's four strengths, a nibble for each edge.

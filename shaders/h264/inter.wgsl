@@ -75,9 +75,7 @@ fn hasResidual(mb: Macroblock, place: vec2u) -> bool {
   if (LUMA) {
     return ((codedBlocks(mb) >> blockAt(place.x, place.y)) & 1u) != 0u;
   }
-  // Chroma's coefficients come last.
-  return kindOf(mb) == KIND_INTER && planWord(mb.data + MB_RESIDUAL) > 0xffffu
-    && (planWord(mb.data - 1u) & INDEX_MASK) >= INDEX_CHROMA_DC;
+  return kindOf(mb) == KIND_INTER && (planWord(mb.data + MB_RESIDUAL) & RESIDUAL_HAS_CHROMA) != 0u;
 }
 
 @compute @workgroup_size(GROUP_SIZE)

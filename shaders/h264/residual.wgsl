@@ -3,14 +3,36 @@
 // Which entries of the 4-point Hadamard matrix are negative: a nibble for each row.
 const HADAMARD_SIGNS = 0xa6c0u;
 
-// The offset of the macroblock's first coefficient whose index is at least `index`, or the end of them all.
-fn findCoefficient(mb: Macroblock, index: u32) -> u32 {
-  var span = planWord(mb.data + MB_RESIDUAL) >> 16u;
-  var first = mb.data - span;
-  // The span has 16 bits, and halves each time.
+// A macroblock's coefficients.
+struct Coefficients {
+  offset: u32,
+  count: u32,
+  // 1 if they go two to a word.
+  narrow: u32,
+}
+
+fn coefficientsOf(mb: Macroblock) -> Coefficients {
+  let residual = planWord(mb.data + MB_RESIDUAL);
+  let count = (residual >> RESIDUAL_COUNT_SHIFT) & RESIDUAL_COUNT_MASK;
+  let offset = planWord(PLAN_COEFFICIENTS) + select(planWord(mb.data - 1u), 0u, count == 0u);
+  return Coefficients(offset, count, u32((residual & RESIDUAL_NARROW) != 0u));
+}
+
+// Past the last coefficient, this has an index beyond every block.
+fn coefficientAt(list: Coefficients, place: u32) -> u32 {
+  let word = planWord(list.offset + (place >> list.narrow));
+  let coefficient = u32(i32(word << (16u * (list.narrow & ~place))) >> (16u * list.narrow));
+  return select(INDEX_MASK, coefficient, place < list.count);
+}
+
+// The place of the first coefficient whose index is at least `index`, or the end of them all.
+fn findCoefficient(list: Coefficients, index: u32) -> u32 {
+  var span = list.count;
+  var first = 0u;
+  // The span has 10 bits, and halves each time.
   loop {
     let lower = span >> 1u;
-    let before = span != 0u && (planWord(first + lower) & INDEX_MASK) < index;
+    let before = span != 0u && (coefficientAt(list, first + lower) & INDEX_MASK) < index;
     first += select(0u, lower + 1u, before);
     span = select(lower, span - lower - 1u, before);
     if (span == 0u) {
@@ -18,11 +40,6 @@ fn findCoefficient(mb: Macroblock, index: u32) -> u32 {
     }
   }
   return first;
-}
-
-// Past the last coefficient, this has an index beyond every block.
-fn coefficientAt(mb: Macroblock, offset: u32) -> u32 {
-  return select(INDEX_MASK, planWord(offset), offset < mb.data);
 }
 
 fn levelOf(coefficient: u32) -> i32 {
@@ -37,17 +54,17 @@ fn scaleOf(matrix: u32, qp: u32, position: u32, large: bool) -> i32 {
 }
 
 // A block's scaled DC, for Intra 16×16 (8.5.10) and for chroma (8.5.11). `place` counts blocks.
-fn separateDc(mb: Macroblock, component: u32, place: vec2u, matrix: u32, qp: u32) -> i32 {
+fn separateDc(list: Coefficients, component: u32, place: vec2u, matrix: u32, qp: u32) -> i32 {
   let isLuma = component == 0u;
   let isSquareChroma = !isLuma && CHROMA_ROWS == 8u;
   let first = select(INDEX_CHROMA_DC + 8u * (component - 1u), INDEX_LUMA_DC, isLuma);
   // The 2-point matrix is the start of rows 0 and 3 of the 4-point one.
   let columnSigns = HADAMARD_SIGNS >> (place.x * select(12u, 4u, isLuma));
   let rowSigns = HADAMARD_SIGNS >> (place.y * select(4u, 12u, isSquareChroma));
-  let start = findCoefficient(mb, first);
+  let start = findCoefficient(list, first);
   var sum = 0;
   for (var i = 0u; i < 16u; i++) {
-    let coefficient = coefficientAt(mb, start + i);
+    let coefficient = coefficientAt(list, start + i);
     let position = (coefficient & INDEX_MASK) - first;
     if (position >= select(8u, 16u, isLuma)) {
       break;
@@ -78,6 +95,7 @@ fn residualOf(mb: Macroblock, component: u32, place: vec2u, intra: bool) -> Bloc
   let large = isLuma && (mb.info & INFO_TRANSFORM_8X8) != 0u;
   let raw = intra && kindOf(mb) == KIND_PCM;
   let slice = sliceOf(mb);
+  let list = coefficientsOf(mb);
   let matrix = planWord(slice + SLICE_SCALING)
     + select(4u * component + select(12u, 0u, intra), select(40u, 24u, intra), large);
   var qp = qpOf(mb);
@@ -93,12 +111,12 @@ fn residualOf(mb: Macroblock, component: u32, place: vec2u, intra: bool) -> Bloc
   var lowerLeft = Block();
   var lowerRight = Block();
   if (!isLuma || (intra && kindOf(mb) == KIND_INTRA_16X16)) {
-    upperLeft[0].x = separateDc(mb, component, place, matrix, qp);
+    upperLeft[0].x = separateDc(list, component, place, matrix, qp);
   }
   let sideShift = select(2u, 3u, large);
-  let start = findCoefficient(mb, first);
+  let start = findCoefficient(list, first);
   for (var i = 0u; i < 64u; i++) {
-    let coefficient = coefficientAt(mb, start + i);
+    let coefficient = coefficientAt(list, start + i);
     let position = (coefficient & INDEX_MASK) - first;
     let y = position >> sideShift;
     let x = position - (y << sideShift);

@@ -87,11 +87,11 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
   let direction = (lane >> 2u) & 1u;
   let line = lane & 3u;
   let other = neighbourOf(mb, direction);
-  storeWord(edgeWord(index, strengthsWord(direction, line)), lineStrengths(mb, other, direction, line));
+  storePlanWord(edgeWord(index, strengthsWord(direction, line)), lineStrengths(mb, other, direction, line));
   if (line < COMPONENTS) {
-    storeWord(edgeWord(index, thresholdsWord(direction, line)), thresholdsBetween(mb, other, line));
+    storePlanWord(edgeWord(index, thresholdsWord(direction, line)), thresholdsBetween(mb, other, line));
     if (direction == VERTICAL) {
-      storeWord(edgeWord(index, thresholdsWord(INNER, line)), thresholdsBetween(mb, mb, line));
+      storePlanWord(edgeWord(index, thresholdsWord(INNER, line)), thresholdsBetween(mb, mb, line));
     }
   }
 }

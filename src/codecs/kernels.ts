@@ -34,7 +34,11 @@ export interface KernelSet {
   /** Look-up tables. Each becomes `fn name(index: u32) -> i32`, read from a buffer with its index clamped. */
   readonly tables: Readonly<Record<string, ArrayLike<number>>>;
   /** Words of working memory for this picture, at `work.scratch`. They start undefined and last for one batch. */
-  scratchWords(job: Job): number;
+  scratchWords?(job: Job): number;
+  /** The kernels that may call `storePlanWord`. WGSL counts nothing that they read as uniform, so they have no barriers. */
+  readonly planWriters?: readonly string[];
+  /** How far from the plan's start they write. What lies past its end starts undefined. */
+  writtenPlanWords?(job: Job): number;
   schedule(batch: Batch, variant: number): void;
   /** Joins the plans that several lanes made of one picture. Only a codec that splits pictures needs it. */
   mergePlans?(parts: readonly Plan[]): Plan;

@@ -86,14 +86,17 @@ export class Replay {
     return 'done';
   }
 
-  /** Adds the picture at which `run` stopped to the device's submission. */
-  submit(): void {
+  /** Adds the picture at which `run` stopped to the device's submission, if there is space. */
+  submit(): boolean {
     const step = this.#job;
     const { memory, kernels } = this.#gpu as { memory: StreamMemory; kernels: KernelSet };
     const target = this.#bound(step.target).stored as GpuPicture;
-    memory.gpu.submission.add(kernels, this.plan, target, memory.scratch, step.references, this.#slots);
+    const { submission } = memory.gpu;
+    if (!submission.accepts(kernels, { plan: this.plan, format: target.format })) return false;
+    submission.add(kernels, this.plan, target, memory.scratch, step.references, this.#slots);
     this.#spreadDamage(step);
     this.#next++;
+    return true;
   }
 
   close(): void {
@@ -135,7 +138,7 @@ export class Replay {
       const reference = this.#slots[slot];
       if (reference && !this.#place(reference)) return false;
     }
-    const words = this.#gpu?.kernels.scratchWords({ plan, format: target.format }) ?? 0;
+    const words = this.#gpu?.kernels.scratchWords?.({ plan, format: target.format }) ?? 0;
     return this.#place(target) && Boolean(this.#gpu?.memory.ensureScratch(words));
   }
 

@@ -177,9 +177,9 @@ export class Stream {
   /** Adds the ready picture to the device's submission, if there is space. */
   submit(): boolean {
     const replay = this.#run?.replay;
-    if (!replay || !this.memory?.gpu.submission.accepts(replay.plan)) return false;
-    this.#spentPlans.push(replay.plan.words.buffer);
-    replay.submit();
+    const plan = replay?.plan;
+    if (!plan || !replay.submit()) return false;
+    this.#spentPlans.push(plan.words.buffer);
     return true;
   }
 

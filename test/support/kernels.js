@@ -37,7 +37,7 @@ async function onKernels(codecName, plan, references, target) {
     slots[slot] = { stored: picture === target ? placed : await place(picture) };
   // Working memory starts undefined, so a kernel must not count on zeros.
   const scratch = await reserve(
-    new Uint32Array(kernels.scratchWords({ plan, format: target.format }) + 1).fill(0xa5c3e187),
+    new Uint32Array((kernels.scratchWords?.({ plan, format: target.format }) ?? 0) + 1).fill(0xa5c3e187),
   );
   try {
     gpu.record(() => {

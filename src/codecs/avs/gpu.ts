@@ -62,7 +62,6 @@ export const kernels: KernelSet = {
     transformRows: packed(tables.TRANSFORM),
     transformColumns: packed(transposed(tables.TRANSFORM)),
   },
-  scratchWords: () => 0,
   schedule(batch) {
     batch.dispatch('inter', interWorkgroups);
     batch.dispatch('residual', residualWorkgroups);

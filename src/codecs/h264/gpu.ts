@@ -27,7 +27,7 @@ const MBAFF_GROUP_SIZE = 256;
 /** The diagonals of macroblock pairs that one dispatch deblocks. */
 const MBAFF_DIAGONALS = 16;
 
-// The words of a filtered macroblock's record in scratch: see edges.wgsl.
+// The words of a filtered macroblock's record for deblocking: see edges.wgsl.
 const EDGE_STRENGTHS = 0;
 const EDGE_THRESHOLDS = 8;
 /** After the records come eight quads of samples for each of the PLAN_FINE_COUNT macroblocks. */
@@ -161,8 +161,13 @@ export const kernels: KernelSet = {
     betaTable: BETA,
   },
 
-  scratchWords: (job) =>
-    EDGE_KEPT * filteredCount(job) + (job.format.bitDepth > 8 ? 16 : 8) * job.plan.words[P.PLAN_FINE_COUNT],
+  planWriters: ['strengths', VERTICAL_TAIL.name, HORIZONTAL_TAIL.name],
+
+  writtenPlanWords(job) {
+    const { words } = job.plan;
+    const kept = (job.format.bitDepth > 8 ? 16 : 8) * words[P.PLAN_FINE_COUNT];
+    return words[P.PLAN_COEFFICIENTS] + EDGE_KEPT * filteredCount(job) + kept;
+  },
 
   schedule(batch, variant) {
     batch.dispatch('still', stillGroups);

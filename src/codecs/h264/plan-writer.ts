@@ -4,6 +4,7 @@ import { MAX_PLAN_BYTES } from '../../limits.ts';
 import type { PictureSink, Plan } from '../codec.ts';
 import { chromaHeight, type PictureFormat } from '../picture.ts';
 import { blockAt } from './blocks.ts';
+import { CoefficientPacker } from './coefficients.ts';
 import * as P from './plan.ts';
 import { WorkLists } from './work-lists.ts';
 
@@ -11,6 +12,9 @@ import { WorkLists } from './work-lists.ts';
 const MACROBLOCK_ROOM = 640;
 const FLAT_SCALING = new Uint8Array(4 * P.SCALING_WORDS).fill(16);
 const INTRA_16X16_DC = 2 << 2;
+
+const overLimit = () =>
+  new WavewallError('limit-exceeded', `a picture needs a plan of over ${MAX_PLAN_BYTES >> 20} MiB`);
 
 /** What reconstruction needs of a slice's header and parameter sets. */
 export interface SliceParameters {
@@ -61,6 +65,7 @@ export class PlanWriter {
 
   private readonly sink: Pick<PictureSink, 'planBuffer'>;
   private readonly workLists = new WorkLists();
+  private readonly coefficients = new CoefficientPacker();
   private buffer = new Uint32Array(0);
   private slices = new Int32Array(16 * P.SLICE_WORDS);
   private sliceCount = 0;
@@ -84,7 +89,7 @@ export class PlanWriter {
     this.mbCount = width * height;
     this.chromaRows = (16 * chromaHeight(format)) / format.height;
     this.qpBdOffset = 6 * (format.bitDepth - 8);
-    this.sliceCount = 0;
+    this.sliceCount = this.coefficients.length = 0;
     this.scaling = null;
     this.length = P.PLAN_MACROBLOCKS + P.MB_WORDS * this.mbCount;
     this.adopt(Math.max(2 * this.length + 4 * MACROBLOCK_ROOM, this.lastLength + (this.lastLength >> 2)));
@@ -144,8 +149,7 @@ export class PlanWriter {
 
   /** Returns the offset in `words` of MB_MOTION, for the caller to fill in. `codedBlocks` is as in MB_RESIDUAL. */
   inter(mb: number, qp: number, flags: number, shape: number, codedBlocks: number): number {
-    const record = this.length;
-    this.words[record + P.MB_RESIDUAL] = ((record - this.firstCoefficient) << 16) | codedBlocks;
+    const record = this.beginRecord(codedBlocks);
     this.length = record + P.MB_MOTION + ((1 + (1 << (2 * shape))) << (flags & P.INFO_TWO_LISTS ? 1 : 0));
     this.enter(mb, P.KIND_INTER | flags | (shape << P.INFO_SHAPE_SHIFT), qp, record);
     return record + P.MB_MOTION;
@@ -156,8 +160,8 @@ export class PlanWriter {
    * MB_INTRA_MODES. The writer works out which neighbours are available, and the kind implies the transform.
    */
   intra(mb: number, qp: number, flags: number, kind: number, modes: number, lowModes: number, highModes: number): void {
-    const { words, length: record } = this;
-    words[record + P.MB_RESIDUAL] = (record - this.firstCoefficient) << 16;
+    const { words } = this;
+    const record = this.beginRecord(0);
     words[record + P.MB_INTRA] = modes;
     words[record + P.MB_INTRA_MODES] = lowModes;
     words[record + P.MB_INTRA_MODES + 1] = highModes;
@@ -197,12 +201,30 @@ export class PlanWriter {
   finish(concealSlot: number, oppositeField = false): Plan {
     this.conceal(concealSlot, oppositeField);
     const sliceWords = this.sliceCount * P.SLICE_WORDS;
-    this.reserve(sliceWords + WorkLists.room(this.words));
+    const { coefficients } = this;
+    this.reserve(sliceWords + WorkLists.room(this.words) + coefficients.length);
     const { words, length, slices } = this;
     words[P.PLAN_SLICES] = length;
     for (let i = 0; i < sliceWords; i++) words[length + i] = slices[i];
-    this.lastLength = this.workLists.append(words, length + sliceWords);
+    const end = this.workLists.append(words, length + sliceWords);
+    words[P.PLAN_COEFFICIENTS] = end;
+    words.set(coefficients.words.subarray(0, coefficients.length), end);
+    this.lastLength = end + coefficients.length;
     return { words: this.buffer, length: this.lastLength };
+  }
+
+  /** Moves the macroblock's coefficients away, and returns the offset of its record. */
+  private beginRecord(codedBlocks: number): number {
+    const { words, length, firstCoefficient: first, coefficients } = this;
+    if (length === first) {
+      words[first + P.MB_RESIDUAL] = codedBlocks;
+      return first;
+    }
+    const offset = coefficients.length;
+    if (4 * offset > MAX_PLAN_BYTES) throw overLimit();
+    words[first + 1 + P.MB_RESIDUAL] = coefficients.pack(words, first, length) | codedBlocks;
+    words[first] = offset;
+    return first + 1;
   }
 
   private enter(mb: number, info: number, qp: number, data: number): void {
@@ -264,9 +286,7 @@ export class PlanWriter {
   }
 
   private grow(needed: number): void {
-    if (4 * needed > MAX_PLAN_BYTES) {
-      throw new WavewallError('limit-exceeded', `a picture needs a plan of over ${MAX_PLAN_BYTES >> 20} MiB`);
-    }
+    if (4 * needed > MAX_PLAN_BYTES) throw overLimit();
     const written = this.words.subarray(0, this.length);
     this.adopt(2 * needed);
     this.words.set(written);

@@ -1,6 +1,6 @@
 // The layout of an H.264 picture plan, in 32-bit words. Each UPPER_CASE number here is a WGSL constant too.
 //
-//   header | macroblock table | slices' tables, coefficients and records, as decoded | slices | work lists
+//   header | macroblock table | slices' tables and records, as decoded | slices | work lists | coefficients
 //
 // A plan covers a frame or one field. Offsets count words from the start of the plan.
 
@@ -27,7 +27,9 @@ export const PLAN_INNER_COUNT = 13;
 /** How many at the start of those may have a luma edge inside an 8×8 quadrant. */
 export const PLAN_FINE_COUNT = 14;
 export const PLAN_STILL_COUNT = 15;
-export const PLAN_MACROBLOCKS = 16;
+/** The offset of the coefficients. On the GPU, deblocking's working memory then takes their place. */
+export const PLAN_COEFFICIENTS = 16;
+export const PLAN_MACROBLOCKS = 18;
 
 export const STRUCTURE_FRAME = 0;
 export const STRUCTURE_MBAFF = 1;
@@ -74,9 +76,14 @@ export const SHAPE_16X16 = 0;
 export const SHAPE_8X8 = 1;
 export const SHAPE_4X4 = 2;
 
-// A macroblock's record. Its coefficients are the words just before it.
-/** count of coefficients << 16 | a bit for each luma4x4BlkIdx that has any (all four of an 8×8 transform). */
+// A macroblock's record. If it has coefficients, the word before it is their offset from PLAN_COEFFICIENTS.
+/** The RESIDUAL fields | a bit for each luma4x4BlkIdx that has coefficients (all four of an 8×8 transform). */
 export const MB_RESIDUAL = 0;
+export const RESIDUAL_COUNT_SHIFT = 16;
+export const RESIDUAL_COUNT_MASK = 1023;
+/** Each coefficient fits 16 bits, and they go two to a word, the first in the low half. */
+export const RESIDUAL_NARROW = 1 << 26;
+export const RESIDUAL_HAS_CHROMA = 1 << 27;
 /**
  * Inter: for each list, a word of four refIdx bytes (quadrant 0 lowest, NO_REFERENCE where the list is unused),
  * then its vectors, each y << 16 | x & 0xffff in quarter samples. A field macroblock of MBAFF has field refIdx.

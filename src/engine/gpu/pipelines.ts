@@ -9,21 +9,34 @@ export interface Program {
   readonly kernels: KernelSet;
   readonly variant: number;
   readonly format: PictureFormat;
-  readonly pipelines: Map<string, GPUComputePipeline>;
+  readonly compiled: Map<string, Kernel>;
+}
+
+export interface Kernel {
+  readonly pipeline: GPUComputePipeline;
+  readonly binding: Binding;
+}
+
+/** A layout, and its bind group for the buffers of one version. */
+interface Binding {
+  readonly layout: GPUBindGroupLayout;
+  readonly tables: GPUBuffer;
+  group?: GPUBindGroup;
+  version?: number;
 }
 
 interface CodecState {
   readonly programs: Program[];
   readonly tables: GPUBuffer;
-  group?: GPUBindGroup;
-  groupVersion?: number;
+  /** For the kernels that read the plans, and for those that write them too. */
+  bindings: Binding[];
 }
 
 export class Pipelines {
   readonly #device: GPUDevice;
   readonly #store: FrameStore;
   readonly #codecs = new Map<KernelSet, CodecState>();
-  #layout: { banks: number; group: GPUBindGroupLayout; pipeline: GPUPipelineLayout } | undefined;
+  #banks = 0;
 
   constructor(device: GPUDevice, store: FrameStore) {
     this.#device = device;
@@ -37,36 +50,26 @@ export class Pipelines {
       const { chroma, bitDepth } = program.format;
       if (program.variant === variant && chroma === format.chroma && bitDepth === format.bitDepth) return program;
     }
-    programs.push({ kernels, variant, format, pipelines: new Map() });
+    programs.push({ kernels, variant, format, compiled: new Map() });
     return programs[programs.length - 1];
   }
 
-  pipeline(program: Program, kernel: string): GPUComputePipeline {
-    const { banks, pipeline: layout } = this.#currentLayout();
-    let pipeline = program.pipelines.get(kernel);
-    if (!pipeline) {
-      const { kernels, variant, format } = program;
-      const code =
-        kernelPrelude(kernels, variant, format, banks, this.#store.bankShift) + kernels.sources(variant)[kernel];
-      const module = this.#device.createShaderModule({ label: kernel, code });
-      pipeline = this.#device.createComputePipeline({ label: kernel, layout, compute: { module, entryPoint: 'main' } });
-      program.pipelines.set(kernel, pipeline);
-    }
-    return pipeline;
+  kernel(program: Program, name: string): Kernel {
+    if (this.#banks !== this.#store.banks.length) this.#forgetLayouts();
+    return program.compiled.get(name) ?? this.#compile(program, name);
   }
 
   /** `version` must grow whenever `dispatches` or `plans` is a new buffer. */
-  bindGroup(kernels: KernelSet, dispatches: GPUBuffer, plans: GPUBuffer, version: number): GPUBindGroup {
-    const state = this.#stateOf(kernels);
-    if (state.group && state.groupVersion === version + this.#store.version) return state.group;
-    const storage = [plans, state.tables, ...this.#store.banks.map((bank) => bank.buffer)];
+  bindGroup({ binding }: Kernel, dispatches: GPUBuffer, plans: GPUBuffer, version: number): GPUBindGroup {
+    if (binding.group && binding.version === version + this.#store.version) return binding.group;
+    const storage = [plans, binding.tables, ...this.#store.banks.map((bank) => bank.buffer)];
     const resources = [{ buffer: dispatches, size: 32 }, ...storage.map((buffer) => ({ buffer }))];
-    state.groupVersion = version + this.#store.version;
-    state.group = this.#device.createBindGroup({
-      layout: this.#currentLayout().group,
-      entries: resources.map((resource, binding) => ({ binding, resource })),
+    binding.version = version + this.#store.version;
+    binding.group = this.#device.createBindGroup({
+      layout: binding.layout,
+      entries: resources.map((resource, index) => ({ binding: index, resource })),
     });
-    return state.group;
+    return binding.group;
   }
 
   destroy(): void {
@@ -78,27 +81,46 @@ export class Pipelines {
     if (!state) {
       const contents = packTables(kernels.tables);
       const usage = GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_DST;
-      state = { programs: [], tables: this.#device.createBuffer({ size: contents.byteLength, usage }) };
+      state = { programs: [], bindings: [], tables: this.#device.createBuffer({ size: contents.byteLength, usage }) };
       this.#device.queue.writeBuffer(state.tables, 0, contents);
       this.#codecs.set(kernels, state);
     }
     return state;
   }
 
-  #currentLayout() {
-    const banks = this.#store.banks.length;
-    if (this.#layout?.banks === banks) return this.#layout;
-    for (const { programs } of this.#codecs.values()) for (const program of programs) program.pipelines.clear();
+  #compile({ kernels, variant, format, compiled }: Program, label: string): Kernel {
+    const device = this.#device;
+    const writesPlan = kernels.planWriters?.includes(label) ?? false;
+    const { bindings, tables } = this.#stateOf(kernels);
+    bindings[Number(writesPlan)] ??= { layout: this.#createLayout(writesPlan), tables };
+    const binding = bindings[Number(writesPlan)];
+    const prelude = kernelPrelude(kernels, writesPlan, variant, format, this.#banks, this.#store.bankShift);
+    const module = device.createShaderModule({ label, code: prelude + kernels.sources(variant)[label] });
+    const layout = device.createPipelineLayout({ bindGroupLayouts: [binding.layout] });
+    const pipeline = device.createComputePipeline({ label, layout, compute: { module, entryPoint: 'main' } });
+    const kernel = { pipeline, binding };
+    compiled.set(label, kernel);
+    return kernel;
+  }
+
+  #createLayout(writesPlan: boolean): GPUBindGroupLayout {
     const buffers: GPUBufferBindingLayout[] = [
       { type: 'uniform', hasDynamicOffset: true },
-      { type: 'read-only-storage' },
+      { type: writesPlan ? 'storage' : 'read-only-storage' },
       { type: 'read-only-storage' },
       ...this.#store.banks.map(() => ({ type: 'storage' as const })),
     ];
-    const group = this.#device.createBindGroupLayout({
+    return this.#device.createBindGroupLayout({
       entries: buffers.map((buffer, binding) => ({ binding, visibility: GPUShaderStage.COMPUTE, buffer })),
     });
-    this.#layout = { banks, group, pipeline: this.#device.createPipelineLayout({ bindGroupLayouts: [group] }) };
-    return this.#layout;
+  }
+
+  /** The store has another bank, which every kernel must bind. */
+  #forgetLayouts(): void {
+    this.#banks = this.#store.banks.length;
+    for (const state of this.#codecs.values()) {
+      state.bindings = [];
+      for (const program of state.programs) program.compiled.clear();
+    }
   }
 }

@@ -48,8 +48,16 @@ function declareFrameStore(banks: number, bankShift: number): string {
   return `${bindings}fn loadWord(address: u32) -> u32 { return ${load}; }\nfn storeWord(address: u32, value: u32) ${store}\n`;
 }
 
+/** For the other kernels, `storePlanWord` is there only so that they can share source with these. */
+function declarePlans(writable: boolean): string {
+  const store = writable ? 'plans[work.plan + offset] = value;' : '';
+  const binding = `@group(0) @binding(1) var<storage, ${writable ? 'read_write' : 'read'}> plans: array<u32>;`;
+  return `${binding}\nfn storePlanWord(offset: u32, value: u32) { ${store} }\n`;
+}
+
 export function kernelPrelude(
   kernels: KernelSet,
+  writesPlan: boolean,
   variant: number,
   format: PictureFormat,
   banks: number,
@@ -62,7 +70,6 @@ export function kernelPrelude(
     HAS_CHROMA: format.chroma !== '4:0:0',
     CHROMA_SHIFT_Y: format.chroma === '4:2:2' ? 0 : 1,
   };
-  return (
-    declareConstants(constants) + declareTables(kernels.tables) + declareFrameStore(banks, bankShift) + work + samples
-  );
+  const buffers = declarePlans(writesPlan) + declareTables(kernels.tables) + declareFrameStore(banks, bankShift);
+  return declareConstants(constants) + buffers + work + samples;
 }

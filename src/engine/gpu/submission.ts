@@ -32,9 +32,10 @@ const RECORD_WORDS = layout.RECORD_SLOTS + SLOT_COUNT * layout.SLOT_WORDS;
 const DISPATCH_STRIDE = 64;
 const MAX_GRID_WIDTH = 65535;
 /** Plans beyond this share of the store's size wait for the next submit, as when many key frames come at once. */
-const PLAN_SHARE = 1 / 8;
+const PLAN_SHARE = 1 / 5;
 
 const packSize = ({ width, height }: PictureFormat) => width | (height << 16);
+const spanOf = (kernels: KernelSet, job: Job) => Math.max(job.plan.length, kernels.writtenPlanWords?.(job) ?? 0);
 
 function withRoom(words: Uint32Array<ArrayBuffer>, needed: number): Uint32Array<ArrayBuffer> {
   if (needed <= words.length) return words;
@@ -84,10 +85,10 @@ export class Submission implements Batch {
   }
 
   /** Whether this plan may still join. The plan buffer grows for one large plan, and otherwise with the store. */
-  accepts(plan: Plan): boolean {
+  accepts(kernels: KernelSet, job: Job): boolean {
     const share = Math.min(this.#store.usedBytes * PLAN_SHARE, MAX_PLAN_BYTES / 2);
     const limit = Math.max(share, this.#planBuffer?.size ?? 0);
-    return this.empty || (this.#planWords + plan.length + this.#headerWords * 2) * 4 <= limit;
+    return this.empty || (this.#planWords + spanOf(kernels, job) + this.#headerWords * 2) * 4 <= limit;
   }
 
   /** Notes where the picture and its references lie now; the stream is free to move on. */
@@ -113,7 +114,7 @@ export class Submission implements Batch {
     for (const slot of references) this.#writeSlot(record, slot, slots[slot]?.stored ?? target, target);
 
     const job = { plan, format, record, planOffset: this.#planWords };
-    this.#planWords += plan.length;
+    this.#planWords += spanOf(kernels, job);
     const program = this.#pipelines.program(kernels, kernels.variant(job), format);
     let at = this.#waveStart;
     while (at < this.#groupCount && this.#groups[at].program !== program) at++;
@@ -197,13 +198,15 @@ export class Submission implements Batch {
     const parameterBytes = this.dispatches * DISPATCH_STRIDE * 4;
     this.#planBuffer = this.#sized(this.#planBuffer, planBytes, GPUBufferUsage.STORAGE);
     this.#parameterBuffer = this.#sized(this.#parameterBuffer, parameterBytes, GPUBufferUsage.UNIFORM);
+    this.uploadBytes = this.#headerWords * 4 + parameterBytes;
     for (let index = 0; index < this.#groupCount; index++) {
-      for (const { plan, planOffset } of this.#groups[index].jobs)
+      for (const { plan, planOffset } of this.#groups[index].jobs) {
         queue.writeBuffer(this.#planBuffer, planOffset * 4, plan.words, 0, plan.length);
+        this.uploadBytes += plan.length * 4;
+      }
     }
     queue.writeBuffer(this.#planBuffer, this.#planWords * 4, this.#header, 0, this.#headerWords);
     queue.writeBuffer(this.#parameterBuffer, 0, this.#parameters, 0, parameterBytes / 4);
-    this.uploadBytes = planBytes + parameterBytes;
   }
 
   #sized(buffer: GPUBuffer | undefined, bytes: number, usage: number): GPUBuffer {
@@ -220,18 +223,18 @@ export class Submission implements Batch {
     let pass: GPUComputePassEncoder | undefined;
     let current: GPUComputePipeline | undefined;
     for (let index = 0; index < this.dispatches; index++) {
-      const program = this.#dispatchPrograms[index];
-      const kernel = this.#dispatchKernels[index];
-      const pipeline = this.#pipelines.pipeline(program, kernel);
+      const name = this.#dispatchKernels[index];
+      const kernel = this.#pipelines.kernel(this.#dispatchPrograms[index], name);
+      const { pipeline } = kernel;
       if (!pass || (this.timer && pipeline !== current)) {
         pass?.end();
-        pass = encoder.beginComputePass(this.timer && { timestampWrites: this.timer.timestampWrites(kernel) });
+        pass = encoder.beginComputePass(this.timer && { timestampWrites: this.timer.timestampWrites(name) });
       }
       if (pipeline !== current) pass.setPipeline(pipeline);
       current = pipeline;
       const at = index * DISPATCH_STRIDE;
       this.#offset[0] = at * 4;
-      const group = this.#pipelines.bindGroup(program.kernels, parameters, plans, this.#bufferVersion);
+      const group = this.#pipelines.bindGroup(kernel, parameters, plans, this.#bufferVersion);
       pass.setBindGroup(0, group, this.#offset, 0, 1);
       const width = this.#parameters[at + 3];
       pass.dispatchWorkgroups(width, Math.ceil(this.#parameters[at + 2] / width));

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { unpackCoefficients } from '../../../src/codecs/h264/coefficients.ts';
 import { createTwin } from '../../../src/codecs/h264/cpu/index.ts';
 import { kernels } from '../../../src/codecs/h264/gpu.ts';
 import * as P from '../../../src/codecs/h264/plan.ts';
@@ -106,12 +107,30 @@ describe('work lists', () => {
     expect(neighboursOf(writer.finish(-1), 1)).toBe(expected);
   });
 
-  test('scratch stays under 0.3 of a frame', () => {
+  test('working memory stays under 0.3 of a frame', () => {
     for (let seed = 0; seed < 10; seed++) {
       const job = randomJob(seed, { structure: P.STRUCTURE_FRAME, chroma: '4:2:0', bitDepth: 8 });
-      expect(4 * kernels.scratchWords(job)).toBeLessThan(0.3 * pictureBytes(job.format));
+      const words = kernels.writtenPlanWords(job) - job.plan.words[P.PLAN_COEFFICIENTS];
+      expect(4 * words).toBeLessThan(0.3 * pictureBytes(job.format));
     }
   });
+});
+
+test.each([
+  [[31, -32, 1], 2],
+  [[32, 1, 1], 3],
+  [[1, 1, -33], 3],
+  [[-1, 5], 1],
+])('levels %j take %i words, and come back as they were', (levels, size) => {
+  const { writer } = begin();
+  const written = levels.map((level, at) => (level << P.LEVEL_SHIFT) | (P.INDEX_CHROMA + 253 + at));
+  writer.beginMacroblock();
+  for (const coefficient of written) writer.words[writer.length++] = coefficient;
+  writer.intra(0, 30, 0, P.KIND_INTRA_16X16, 0, 0, 0);
+  const { words, length } = writer.finish(0);
+  const read = [];
+  read.length = unpackCoefficients(writer.words, words[P.PLAN_MACROBLOCKS + P.MB_DATA], read);
+  expect([read, length - words[P.PLAN_COEFFICIENTS]]).toEqual([written, size]);
 });
 
 describe('concealment', () => {

@@ -1,18 +1,20 @@
 // Scales a macroblock's coefficients and adds their transforms to its prediction (8.5).
 import { blockColumn, blockRow } from '../blocks.ts';
+import { MAX_COEFFICIENTS, unpackCoefficients } from '../coefficients.ts';
 import * as P from '../plan.ts';
 import { NORM_ADJUST_4X4, NORM_ADJUST_8X8 } from '../tables.ts';
 import { clip, isIntra, type Macroblock, qpOf } from './macroblock.ts';
 import { add4x4, add8x8, addDc, hadamard2, hadamard4 } from './transform.ts';
 
 /** Above every coefficient's index. */
-const END = P.INDEX_MASK + 1;
+const END = P.INDEX_MASK;
 
 /** Reads the coefficients once, in order: luma first, then `addChroma()`. */
 export class Residual {
   private readonly mb: Macroblock;
   private readonly block = new Int32Array(64);
   private readonly dc = new Int32Array(16);
+  private readonly coefficients = new Int32Array(MAX_COEFFICIENTS + 1);
   private next = 0;
 
   constructor(mb: Macroblock) {
@@ -21,9 +23,10 @@ export class Residual {
 
   /** Returns whether the macroblock has any coefficient. */
   begin(): boolean {
-    const { words, data } = this.mb;
-    this.next = data - (words[data + P.MB_RESIDUAL] >>> 16);
-    return this.next < data;
+    const count = unpackCoefficients(this.mb.words, this.mb.data, this.coefficients);
+    this.coefficients[count] = END;
+    this.next = 0;
+    return count > 0;
   }
 
   addLuma(): void {
@@ -63,7 +66,7 @@ export class Residual {
 
   addChroma(): void {
     const { mb, dc } = this;
-    if (this.next >= mb.data || mb.chromaRows === 0) return;
+    if (this.nextIndex() === END || mb.chromaRows === 0) return;
     const blocks = mb.chromaRows >> 1;
     const stride = mb.stride >> 1;
     this.readDc(P.INDEX_CHROMA_DC, 16);
@@ -85,27 +88,26 @@ export class Residual {
 
   /** The coefficients of an I_PCM macroblock are its samples. */
   copyPcm(): void {
-    const { words, data, samples, lumaAt, chromaAt, chromaSize, stride, maxSample } = this.mb;
-    for (let i = this.next; i < data; i++) {
-      const index = words[i] & P.INDEX_MASK;
+    const { samples, lumaAt, chromaAt, chromaSize, stride, maxSample } = this.mb;
+    for (let index = this.nextIndex(); index !== END; index = this.nextIndex()) {
       const isLuma = index < P.INDEX_CHROMA;
       const block = (index - (isLuma ? P.INDEX_LUMA : P.INDEX_CHROMA)) >> 4;
       const x = 4 * (isLuma ? blockColumn(block) : block & 1) + (index & 3);
       const y = 4 * (isLuma ? blockRow(block) : (block >> 1) & 3) + ((index >> 2) & 3);
       const at = isLuma ? lumaAt + y * stride : chromaAt + (block >> 3) * chromaSize + y * (stride >> 1);
-      samples[at + x] = clip(words[i] >> P.LEVEL_SHIFT, maxSample);
+      samples[at + x] = clip(this.coefficients[this.next++] >> P.LEVEL_SHIFT, maxSample);
     }
   }
 
   private nextIndex(): number {
-    return this.next < this.mb.data ? this.mb.words[this.next] & P.INDEX_MASK : END;
+    return this.coefficients[this.next] & P.INDEX_MASK;
   }
 
   private readDc(first: number, count: number): void {
     const { dc } = this;
     for (let i = 0; i < count; i++) dc[i] = 0;
     for (let index = this.nextIndex(); index < first + count; index = this.nextIndex()) {
-      dc[index & 15] = this.mb.words[this.next++] >> P.LEVEL_SHIFT;
+      dc[index & 15] = this.coefficients[this.next++] >> P.LEVEL_SHIFT;
     }
   }
 
@@ -131,7 +133,7 @@ export class Residual {
     const shift = (qp / 6) | 0;
     block[0] = dc;
     do {
-      const coefficient = words[this.next++];
+      const coefficient = this.coefficients[this.next++];
       const position = coefficient & 15;
       const weight = (words[matrix + (position >> 2)] >> (8 * (position & 3))) & 0xff;
       const scale = (weight * NORM_ADJUST_4X4[norms + position]) << shift;
@@ -150,7 +152,7 @@ export class Residual {
     let rows = 0;
     let positions = 0;
     do {
-      const coefficient = words[this.next++];
+      const coefficient = this.coefficients[this.next++];
       const position = coefficient & 63;
       const weight = (words[matrix + (position >> 2)] >> (8 * (position & 3))) & 0xff;
       const scale = (weight * NORM_ADJUST_8X8[norms + position]) << shift;

@@ -1,6 +1,7 @@
 // Known answers from Bnian's bit-by-bit analysis of the start of a 1280×720 Baseline stream.
 import { expect, test } from 'vitest';
 import { BitReader } from '../../../../src/bits/bit-reader.ts';
+import { unpackCoefficients } from '../../../../src/codecs/h264/coefficients.ts';
 import { ParameterSets } from '../../../../src/codecs/h264/parse/headers/parameter-sets.ts';
 import { I_SLICE, P_SLICE, SliceHeader } from '../../../../src/codecs/h264/parse/headers/slice-header.ts';
 import { ZIG_ZAG_4X4 } from '../../../../src/codecs/h264/parse/macroblocks/scans.ts';
@@ -90,7 +91,8 @@ test('the first macroblock of the P slice', () => {
   // Two 8×16 partitions, with differences (-1, -1) and (-1, 1); the second is predicted from the first.
   expect(vectors).toBe('-1,-1 -2,0 -1,-1 -2,0');
 
-  const coefficients = [...words.subarray(record - (words[record + P.MB_RESIDUAL] >>> 16), record)];
+  const coefficients = [];
+  coefficients.length = unpackCoefficients(words, record, coefficients);
   const levels = new Map(coefficients.map((word) => [word & P.INDEX_MASK, word >> P.LEVEL_SHIFT]));
   const scanned = (first, scan = ZIG_ZAG_4X4) =>
     scan
