@@ -65,6 +65,11 @@ fn planWord(offset: u32) -> u32 {
   return plans[work.plan + offset];
 }
 
+// One of a run of coefficients at `first`. `narrow` is 1 if they go two to a word.
+fn planCoefficient(first: u32, narrow: u32, place: u32) -> u32 {
+  return u32(i32(planWord(first + (place >> narrow)) << (16u * (narrow & ~place))) >> (16u * narrow));
+}
+
 fn slotEntry(slot: u32) -> u32 {
   return work.record + RECORD_SLOTS + (slot & (SLOT_COUNT - 1u)) * SLOT_WORDS;
 }

@@ -20,9 +20,7 @@ fn coefficientsOf(mb: Macroblock) -> Coefficients {
 
 // Past the last coefficient, this has an index beyond every block.
 fn coefficientAt(list: Coefficients, place: u32) -> u32 {
-  let word = planWord(list.offset + (place >> list.narrow));
-  let coefficient = u32(i32(word << (16u * (list.narrow & ~place))) >> (16u * list.narrow));
-  return select(INDEX_MASK, coefficient, place < list.count);
+  return select(INDEX_MASK, planCoefficient(list.offset, list.narrow, place), place < list.count);
 }
 
 // The place of the first coefficient whose index is at least `index`, or the end of them all.

@@ -122,13 +122,14 @@ fn predictQuad(x: i32, y: i32, setup: vec3i) -> vec4i {
   return samples;
 }
 
-// What residual.wgsl left in these samples' place. `signs` is the address of the row's word of signs.
-fn waitingResidual(position: vec2i, x: i32, signs: u32) -> vec4i {
+// What residual.wgsl left in these samples' place. `signs` is the address of the block's signs, and `bit` the first's.
+fn waitingResidual(position: vec2i, signs: u32, bit: u32) -> vec4i {
   let stored = loadQuad(block.plane, position.x, position.y);
   if (DEEP) {
     return (stored << vec4u(16u)) >> vec4u(16u);
   }
-  return select(stored, -stored, (vec4u(loadWord(signs) >> u32(x)) & vec4u(1u, 2u, 4u, 8u)) != vec4u(0u));
+  let bits = loadWord(signs + (bit >> 5u)) >> (bit & 31u);
+  return select(stored, -stored, (vec4u(bits) & vec4u(1u, 2u, 4u, 8u)) != vec4u(0u));
 }
 
 // `signs` has the address of each transform size's first word of signs.
@@ -142,11 +143,12 @@ fn reconstruct(signs: vec4u) {
   if (block.mode == MODE_DC || block.mode == MODE_PLANE) {
     setup = ramp();
   }
-  let rowSigns = signs[block.txSize] + ((block.residual - 1u) << (block.txSize + 2u)) + u32(offset.y);
+  let blockSigns = signs[block.txSize] + (block.residual - 1u) * SIGN_WORDS[block.txSize];
   for (var row = 0; row < 4; row++) {
     var samples = predictQuad(offset.x, offset.y + row, setup);
     if (block.residual != 0u) {
-      samples = clipQuad(samples + waitingResidual(position + vec2i(0, row), offset.x, rowSigns + u32(row)));
+      let bit = u32((offset.y + row) * block.size + offset.x);
+      samples = clipQuad(samples + waitingResidual(position + vec2i(0, row), blockSigns, bit));
     }
     storeQuad(block.plane, position.x, position.y + row, samples);
   }

@@ -22,14 +22,23 @@ fn subsampling(component: u32) -> vec2u {
   return select(vec2u(0u), vec2u(1u, CHROMA_SHIFT_Y), component != 0u);
 }
 
-// Working memory holds the cells, then a spare picture if SAO or ALF is on, then the signs of intra residuals.
+// Working memory holds a spare picture if SAO or ALF is on. After it come the signs of intra residuals, and later,
+// in their place, the cells.
 
-fn cellAddress(cell: vec2u) -> u32 {
-  return work.scratch + cell.y * (work.picture.width >> 3u) + cell.x;
-}
+// The words of a residual's signs, for each transform size: a bit a sample, in raster order.
+const SIGN_WORDS = vec4u(1u, 2u, 8u, 32u);
 
 fn sparePicture() -> Picture {
-  return Picture(cellAddress(vec2u(0u, work.picture.height >> 3u)), work.picture.width, work.picture.height);
+  return Picture(work.scratch, work.picture.width, work.picture.height);
+}
+
+fn afterSpare() -> u32 {
+  let last = planeOf(sparePicture(), 2u);
+  return select(work.scratch, last.address + last.stride * u32(last.height), lateStages() != 0u);
+}
+
+fn cellAddress(cell: vec2u) -> u32 {
+  return afterSpare() + cell.y * (work.picture.width >> 3u) + cell.x;
 }
 
 fn lateStages() -> u32 {
@@ -43,14 +52,11 @@ fn workingPicture() -> Picture {
   return picture;
 }
 
-// Where each transform size's signs start. They take a word for each row of each intra residual.
+// Where each transform size's signs start.
 fn signsAddresses() -> vec4u {
-  let spare = sparePicture();
-  let last = planeOf(spare, 2u);
-  let start = select(spare.address, last.address + last.stride * u32(last.height), lateStages() != 0u);
-  let words = vec3u(listWords(LIST_RESIDUALS), listWords(LIST_RESIDUALS + 2u), listWords(LIST_RESIDUALS + 4u));
-  let rows = words / RESIDUAL_WORDS * vec3u(4u, 8u, 16u);
-  return start + vec4u(0u, rows.x, rows.x + rows.y, rows.x + rows.y + rows.z);
+  let lists = vec3u(listWords(LIST_RESIDUALS), listWords(LIST_RESIDUALS + 2u), listWords(LIST_RESIDUALS + 4u));
+  let words = lists / RESIDUAL_WORDS * SIGN_WORDS.xyz;
+  return afterSpare() + vec4u(0u, words.x, words.x + words.y, words.x + words.y + words.z);
 }
 
 // A plane cut to a true size, packed like PLAN_SIZE, so that reads beyond it repeat its true edges.

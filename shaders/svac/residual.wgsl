@@ -23,12 +23,13 @@ fn stepSize(qIndex: u32, isChroma: bool, isAc: bool) -> i32 {
   return quantiserSteps((BIT_DEPTH - 8u + u32(isAc)) * 256u + u32(clamp(i32(qIndex) + delta, 0, 255)));
 }
 
-fn dequantise(record: u32, isChroma: bool, origin: u32, line: u32) {
+fn dequantise(record: u32, place: u32, origin: u32, line: u32) {
+  let isChroma = field(place, PLACE_PLANE_SHIFT, 2u) != 0u;
   let count = planWord(record + RESIDUAL_COUNT);
   let first = listStart(LIST_COEFFICIENTS) + planWord(record + RESIDUAL_FIRST);
   let steps = vec2i(stepSize(count >> 16u, isChroma, false), stepSize(count >> 16u, isChroma, true));
   for (var index = line; index < min(count & 0xffffu, SIZE * SIZE); index += SIZE) {
-    let coefficient = planWord(first + index);
+    let coefficient = planCoefficient(first, field(place, RESIDUAL_NARROW_SHIFT, 1u), index);
     let position = coefficient & (SIZE * SIZE - 1u);
     var value = (i32(coefficient) >> COEFFICIENT_LEVEL_SHIFT) * select(steps.y, steps.x, position == 0u);
     if (TX_SIZE == 3u) {
@@ -44,9 +45,8 @@ fn residualQuad(at: u32) -> vec4i {
 }
 
 // An inter block has its prediction already. An intra block has none yet, so its residual waits in the samples' own
-// place: whole where they have 16 bits, and otherwise as magnitudes, with the signs returned.
-fn writeRow(plane: Plane, position: vec2i, at: u32, isIntra: bool) -> u32 {
-  var signs = 0u;
+// place: whole where they have 16 bits, and otherwise as magnitudes, with the signs apart.
+fn writeRow(plane: Plane, position: vec2i, at: u32, isIntra: bool) {
   for (var x = 0u; x < SIZE && position.x + i32(x) < plane.width; x += 4u) {
     let residual = clamp(residualQuad(at + x), vec4i(-MAX_SAMPLE), vec4i(MAX_SAMPLE));
     var samples = select(abs(residual), residual & vec4i(0xffff), DEEP);
@@ -54,7 +54,14 @@ fn writeRow(plane: Plane, position: vec2i, at: u32, isIntra: bool) -> u32 {
       samples = clipQuad(loadQuad(plane, position.x + i32(x), position.y) + residual);
     }
     storeQuad(plane, position.x + i32(x), position.y, samples);
-    signs |= dot(vec4u(residual < vec4i(0)), vec4u(1u, 2u, 4u, 8u)) << x;
+  }
+}
+
+fn signsWord(origin: u32, word: u32) -> u32 {
+  var signs = 0u;
+  for (var bit = 0u; bit < min(32u, SIZE * SIZE); bit += 4u) {
+    let sample = 32u * word + bit;
+    signs |= dot(vec4u(residualQuad(origin + sample + sample / SIZE) < vec4i(0)), vec4u(1u, 2u, 4u, 8u)) << bit;
   }
   return signs;
 }
@@ -70,7 +77,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
   var place = 0u;
   if (busy) {
     place = planWord(record);
-    dequantise(record, field(place, PLACE_PLANE_SHIFT, 2u) != 0u, origin, line);
+    dequantise(record, place, origin, line);
   }
   for (var columns = 0u; columns < 2u; columns++) {
     workgroupBarrier();
@@ -85,11 +92,11 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
   workgroupBarrier();
   let plane = planeOf(workingPicture(), field(place, PLACE_PLANE_SHIFT, 2u));
   let position = placeOf(place) + vec2i(0, i32(line));
+  let isIntra = record < listStart(list + 1u);
   if (busy && position.y < plane.height) {
-    let isIntra = record < listStart(list + 1u);
-    let signs = writeRow(plane, position, lane * PITCH, isIntra);
-    if (isIntra && !DEEP) {
-      storeWord(signsAddresses()[TX_SIZE] + index * SIZE + line, signs);
-    }
+    writeRow(plane, position, lane * PITCH, isIntra);
+  }
+  if (busy && isIntra && !DEEP && line < SIGN_WORDS[TX_SIZE]) {
+    storeWord(signsAddresses()[TX_SIZE] + index * SIGN_WORDS[TX_SIZE] + line, signsWord(origin, line));
   }
 }

@@ -1,4 +1,5 @@
 // A plan's coefficients, which go two to a word in every macroblock whose levels are small enough.
+import { areNarrow, coefficientAt, packPairs } from '../coefficient-pairs.ts';
 import * as P from './plan.ts';
 
 /** More than a macroblock can have. */
@@ -15,22 +16,12 @@ export class CoefficientPacker {
     const { words } = this;
     const residual = (end - start) << P.RESIDUAL_COUNT_SHIFT;
     const chroma = (source[end - 1] & P.INDEX_MASK) >= P.INDEX_CHROMA_DC ? P.RESIDUAL_HAS_CHROMA : 0;
-    let at = this.length;
-    let magnitudes = 0;
-    source[end] = 0;
-    for (let i = start; i < end; i += 2) {
-      const even = source[i];
-      const odd = source[i + 1];
-      magnitudes |= (even ^ (even >> 31)) | (odd ^ (odd >> 31));
-      words[at++] = (even & 0xffff) | (odd << 16);
+    if (areNarrow(source, start, end)) {
+      this.length = packPairs(source, start, end, words, this.length);
+      return residual | chroma | P.RESIDUAL_NARROW;
     }
-    const narrow = magnitudes < 0x8000;
-    if (!narrow) {
-      at = this.length;
-      for (let i = start; i < end; i++) words[at++] = source[i];
-    }
-    this.length = at;
-    return residual | chroma | (narrow ? P.RESIDUAL_NARROW : 0);
+    for (let i = start; i < end; i++) words[this.length++] = source[i];
+    return residual | chroma;
   }
 
   private grow(): void {
@@ -45,14 +36,8 @@ export function unpackCoefficients(words: Int32Array, record: number, into: Int3
   const residual = words[record + P.MB_RESIDUAL];
   const count = (residual >> P.RESIDUAL_COUNT_SHIFT) & P.RESIDUAL_COUNT_MASK;
   if (count === 0) return 0;
-  let at = words[P.PLAN_COEFFICIENTS] + words[record - 1];
-  if (residual & P.RESIDUAL_NARROW) {
-    for (let i = 0; i < count; i += 2, at++) {
-      into[i] = (words[at] << 16) >> 16;
-      into[i + 1] = words[at] >> 16;
-    }
-  } else {
-    for (let i = 0; i < count; i++) into[i] = words[at + i];
-  }
+  const first = words[P.PLAN_COEFFICIENTS] + words[record - 1];
+  const narrow = residual & P.RESIDUAL_NARROW ? 1 : 0;
+  for (let i = 0; i < count; i++) into[i] = coefficientAt(words, first, narrow, i);
   return count;
 }

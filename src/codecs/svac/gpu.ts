@@ -23,6 +23,8 @@ import { mergePlans } from './planning/merge-plans.ts';
 
 const TAP_BIAS = 64;
 const TX_SIZES = [0, 1, 2, 3];
+/** As in layout.wgsl. */
+const SIGN_WORDS = [1, 2, 8, 32];
 const RESIDUAL_KERNELS = TX_SIZES.map((txSize) => `residual${4 << txSize}`);
 
 const SOURCES = {
@@ -114,11 +116,12 @@ export const kernels: KernelSet = {
   scratchWords(job) {
     if (hasStage(job, P.STAGE_UPSAMPLE)) return 0;
     const { format } = job;
-    let words = (format.width * format.height) >> 6;
-    if (hasStage(job, P.STAGE_SAO | P.STAGE_ALF)) words += pictureBytes(format) >> 2;
-    if (format.bitDepth > 8) return words;
-    for (let txSize = 0; txSize < 4; txSize++) words += residualCount(job, 2 * txSize) * (4 << txSize);
-    return words;
+    let signs = 0;
+    for (let txSize = 0; txSize < 4 && format.bitDepth === 8; txSize++) {
+      signs += residualCount(job, 2 * txSize) * SIGN_WORDS[txSize];
+    }
+    const spare = hasStage(job, P.STAGE_SAO | P.STAGE_ALF) ? pictureBytes(format) >> 2 : 0;
+    return spare + Math.max(signs, (format.width * format.height) >> 6);
   },
 
   schedule(batch) {

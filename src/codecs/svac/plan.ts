@@ -98,7 +98,9 @@ export const PLACE_PLANE_SHIFT = 22;
 export const RESIDUAL_WORDS = 3;
 export const RESIDUAL_ADST_COLUMNS = 1 << 24;
 export const RESIDUAL_ADST_ROWS = 1 << 25;
-/** Its first coefficient's index in `LIST_COEFFICIENTS`. */
+/** Its coefficients go two to a word. */
+export const RESIDUAL_NARROW_SHIFT = 26;
+/** The index of its first word in `LIST_COEFFICIENTS`. */
 export const RESIDUAL_FIRST = 1;
 /** The number of coefficients | quantiser index << 16. */
 export const RESIDUAL_COUNT = 2;

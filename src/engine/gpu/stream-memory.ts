@@ -63,7 +63,7 @@ export class StreamMemory {
   ensureScratch(words: number): boolean {
     if (words <= (this.scratch?.words ?? 0)) return true;
     if (this.scratch) this.#free(this.scratch);
-    this.scratch = this.#allocate(Math.ceil(words * 1.05));
+    this.scratch = this.#allocate(Math.ceil(words * 1.03));
     return this.scratch !== undefined;
   }
 

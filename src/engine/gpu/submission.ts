@@ -32,7 +32,7 @@ const RECORD_WORDS = layout.RECORD_SLOTS + SLOT_COUNT * layout.SLOT_WORDS;
 const DISPATCH_STRIDE = 64;
 const MAX_GRID_WIDTH = 65535;
 /** Plans beyond this share of the store's size wait for the next submit, as when many key frames come at once. */
-const PLAN_SHARE = 1 / 5;
+const PLAN_SHARE = 1 / 6;
 
 const packSize = ({ width, height }: PictureFormat) => width | (height << 16);
 const spanOf = (kernels: KernelSet, job: Job) => Math.max(job.plan.length, kernels.writtenPlanWords?.(job) ?? 0);
@@ -213,7 +213,7 @@ export class Submission implements Batch {
     if (buffer && buffer.size >= bytes) return buffer;
     buffer?.destroy();
     this.#bufferVersion++;
-    const size = Math.ceil((bytes * 1.06 + 1) / 4096) * 4096;
+    const size = Math.ceil((bytes * 1.03 + 1) / 4096) * 4096;
     return this.#device.createBuffer({ label: 'wavewall plans', size, usage: usage | GPUBufferUsage.COPY_DST });
   }
 

@@ -1,4 +1,5 @@
 // Dequantises and transforms coded blocks, and adds them to their prediction (5.3.6).
+import { coefficientAt } from '../../coefficient-pairs.ts';
 import { HALVE_TOWARDS_ZERO } from '../pixel-readings.ts';
 import { QUANTISER_STEPS } from '../pixels/quantisers.ts';
 import * as P from '../plan.ts';
@@ -19,11 +20,13 @@ function transformBlock(words: Int32Array, at: number, txSize: number, bitDepth:
   const dcStep = QUANTISER_STEPS[table + clamp(qIndex + words[deltas], 0, 255)];
   const acStep = QUANTISER_STEPS[table + 256 + clamp(qIndex + words[deltas + 1], 0, 255)];
   const first = P.listStart(words, P.LIST_COEFFICIENTS) + words[at + P.RESIDUAL_FIRST];
-  const end = first + (words[at + P.RESIDUAL_COUNT] & 0xffff);
+  const count = words[at + P.RESIDUAL_COUNT] & 0xffff;
+  const narrow = (place >> P.RESIDUAL_NARROW_SHIFT) & 1;
   transform.begin(txSize, (place & P.RESIDUAL_ADST_ROWS) !== 0, (place & P.RESIDUAL_ADST_COLUMNS) !== 0);
-  for (let index = first; index < end; index++) {
-    const position = words[index] & ((1 << P.COEFFICIENT_LEVEL_SHIFT) - 1);
-    const value = Math.imul(words[index] >> P.COEFFICIENT_LEVEL_SHIFT, position === 0 ? dcStep : acStep);
+  for (let index = 0; index < count; index++) {
+    const coefficient = coefficientAt(words, first, narrow, index);
+    const position = coefficient & ((1 << P.COEFFICIENT_LEVEL_SHIFT) - 1);
+    const value = Math.imul(coefficient >> P.COEFFICIENT_LEVEL_SHIFT, position === 0 ? dcStep : acStep);
     transform.set(position, txSize === 3 ? halve(value) : value);
   }
   transform.finish();

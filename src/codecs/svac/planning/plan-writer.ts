@@ -1,5 +1,6 @@
 // What a parser calls, in decoding order, to make a picture's plan. Positions and sizes are in samples.
 import type { Plan } from '../../codec.ts';
+import { areNarrow, packPairs } from '../../coefficient-pairs.ts';
 import type { PictureFormat } from '../../picture.ts';
 import {
   alfRegion,
@@ -262,10 +263,13 @@ export class PlanWriter {
   ) {
     const at = list.extend(P.RESIDUAL_WORDS);
     const { words } = list;
-    words[at] = (x >> 2) | ((y >> 2) << P.PLACE_Y_SHIFT) | (plane << P.PLACE_PLANE_SHIFT) | type;
-    words[at + P.RESIDUAL_FIRST] = this.coefficients.length;
+    const { words: levels, length: first } = this.coefficients;
+    const narrow = areNarrow(levels, first, first + count);
+    const flags = type | (narrow ? 1 << P.RESIDUAL_NARROW_SHIFT : 0);
+    words[at] = (x >> 2) | ((y >> 2) << P.PLACE_Y_SHIFT) | (plane << P.PLACE_PLANE_SHIFT) | flags;
+    words[at + P.RESIDUAL_FIRST] = first;
     words[at + P.RESIDUAL_COUNT] = count | (qIndex << 16);
-    this.coefficients.length += count;
+    this.coefficients.length = narrow ? packPairs(levels, first, first + count, levels, first) : first + count;
     this.coefficients.reserve(1024);
   }
 
