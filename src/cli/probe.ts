@@ -4,6 +4,7 @@ import { CODECS } from '../codecs/registry.ts';
 import { MetadataReader } from '../codecs/svac/metadata/reader.ts';
 import type { AudioPacket, Media, VideoPacket } from '../containers/media.ts';
 import { openMedia } from '../containers/open.ts';
+import { Outbox } from '../engine/workers/outbox.ts';
 import { RecordingSink } from '../engine/workers/recording-sink.ts';
 import { StepReader } from '../engine/workers/wire.ts';
 import type { FrameMetadata } from '../metadata.ts';
@@ -37,7 +38,10 @@ const DEFAULT_FRAME_RATE = 25;
 class Survey {
   readonly tally = new DamageTally();
   readonly report: Report;
-  readonly #sink = new RecordingSink();
+  readonly #outbox = new Outbox((_, buffers) => {
+    for (const buffer of buffers) this.#sink.recycle(buffer);
+  });
+  readonly #sink: RecordingSink = new RecordingSink(this.#outbox);
   readonly #reader = new StepReader();
   readonly #damagedSlots = new Set<number>();
   readonly #hiddenChunks = new Set<number>();
@@ -90,7 +94,7 @@ class Survey {
 
   #readSteps(): void {
     const damaged = this.#damagedSlots;
-    for (const step of this.#reader.read(this.#sink.items)) {
+    for (const step of this.#reader.read(this.#outbox.items)) {
       if (step.op === 'describe') this.#describe(step.info);
       else if (step.op === 'damage') this.tally.note(step.message);
       else if (step.op === 'open') damaged.delete(step.slot);
@@ -100,8 +104,7 @@ class Survey {
         damaged.add(step.target);
       }
     }
-    for (const buffer of this.#sink.transfer) this.#sink.recycle(buffer);
-    this.#sink.clear();
+    this.#outbox.flush();
   }
 
   #describe({ codec: _codec, pictures: _pictures, unconfirmedTools, ...info }: StreamInfo): void {

@@ -1,5 +1,7 @@
 // Runs in the page: the library, a few helpers, and a watch on the devices and workers that the library makes.
+
 import { acquireEngine } from '../../src/engine/engine.ts';
+import { PUSH } from '../../src/engine/workers/protocol.ts';
 import '../../src/player/element.ts';
 import { Player } from '../../src/player/player.ts';
 import { PLAYER_EVENTS } from '../../src/player/player-types.ts';
@@ -20,20 +22,24 @@ function after(prototype, method, hook) {
 if (globalThis.GPUAdapter) {
   after(GPUAdapter.prototype, 'requestDevice', (_, request) => request.then((device) => devices.push(device)));
 }
+const countPushes = (message) =>
+  message.filter((item, at) => item instanceof ArrayBuffer && message[at - 3] === PUSH).length;
 globalThis.Worker = class extends Worker {
   constructor(...parameters) {
     super(...parameters);
     workers.add(this);
   }
 
-  postMessage(...parameters) {
-    if (parameters[0].type === 'push') globalThis.lastWorker = this;
-    if (!this.queue && !globalThis.workerDelay) return super.postMessage(...parameters);
-    // A slower machine, for as long as `workerDelay` is set.
+  postMessage(message, transfer) {
+    const pictures = countPushes(message);
+    if (pictures > 0) globalThis.lastWorker = this;
+    if (!this.queue && !globalThis.workerDelay) return super.postMessage(message, transfer);
+    // A slower machine, for as long as `workerDelay` is set. The engine reuses both lists.
+    const copies = [[...message], [...transfer]];
     this.queue = Promise.resolve(this.queue).then(async () => {
-      const delay = parameters[0].type === 'push' && globalThis.workerDelay;
+      const delay = pictures * (globalThis.workerDelay ?? 0);
       if (delay) await new Promise((resolve) => setTimeout(resolve, delay));
-      super.postMessage(...parameters);
+      super.postMessage(...copies);
     });
   }
 

@@ -3,6 +3,7 @@ import { readdirSync } from 'node:fs';
 import { CODECS } from '../../src/codecs/registry.ts';
 import { parsePlaylist } from '../../src/containers/hls/playlist.ts';
 import { openMedia } from '../../src/containers/open.ts';
+import { Outbox } from '../../src/engine/workers/outbox.ts';
 import { RecordingSink } from '../../src/engine/workers/recording-sink.ts';
 import { StepReader } from '../../src/engine/workers/wire.ts';
 import { WavewallError } from '../../src/errors.ts';
@@ -60,7 +61,10 @@ async function parserTarget(name, { gpu }) {
   const { codec } = await CODECS[name].inThread();
   const files = await Promise.all(fixturesIn(name, new RegExp(`\\.${name}$`)).map(videoPackets));
   const samples = files.map((packets) => packets.map(({ data }) => data));
-  const sink = new RecordingSink();
+  const outbox = new Outbox((_, buffers) => {
+    for (const buffer of buffers) sink.recycle(buffer);
+  });
+  const sink = new RecordingSink(outbox);
   const reader = new StepReader();
   return async (seed) => {
     const random = seededRandom(seed);
@@ -72,9 +76,8 @@ async function parserTarget(name, { gpu }) {
       for (const [id, chunk] of chunks.entries()) parser.push(gate ? (await gate.pass(chunk)).data : chunk, id);
       parser.flush();
     });
-    for (const { format } of reader.read(sink.items)) if (format) area = Math.max(area, format.width * format.height);
-    for (const buffer of sink.transfer) sink.recycle(buffer);
-    sink.clear();
+    for (const { format } of reader.read(outbox.items)) if (format) area = Math.max(area, format.width * format.height);
+    outbox.flush();
     if (area > MAX_RECONSTRUCTED_AREA) return played;
     const reconstruct = (engine) => survives(() => decodeChunks(name, chunks, { engine, workers: 0, keepData: false }));
     if (seed % TWINS_EVERY === 0) await reconstruct('cpu');

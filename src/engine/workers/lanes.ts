@@ -4,7 +4,16 @@ import type { KernelSet } from '../../codecs/kernels.ts';
 import { WavewallError } from '../../errors.ts';
 import { BufferPool } from '../buffer-pool.ts';
 import type { Session, WorkerPool } from './pool.ts';
-import type { ReconstructStep, Reply, Step } from './protocol.ts';
+import {
+  type Message,
+  REPLY_END,
+  REPLY_INPUT,
+  REPLY_REFUSAL,
+  REPLY_STEPS,
+  type ReconstructStep,
+  type Refusal,
+  type Step,
+} from './protocol.ts';
 import { StepReader } from './wire.ts';
 
 export interface LanesListener {
@@ -17,12 +26,10 @@ interface Lane {
   readonly session: Session;
   readonly reader: StepReader;
   readonly replies: { steps: Step[]; error: WavewallError | undefined }[];
-  spare: readonly ArrayBuffer[];
+  readonly spare: ArrayBuffer[];
 }
 
 const MAX_SPARE = 16;
-const NO_BUFFERS: readonly ArrayBuffer[] = [];
-const errorOf = ({ error }: Reply) => error && new WavewallError(error.code, error.message, { cause: error.stack });
 const isReconstruct = (step: Step): step is ReconstructStep => step.op === 'reconstruct';
 
 export class Lanes {
@@ -44,9 +51,9 @@ export class Lanes {
     this.#lanes = Array.from({ length: options.lanes }, (_, lane) => ({
       reader: new StepReader(),
       replies: [],
-      spare: NO_BUFFERS,
+      spare: [],
       session: pool.open({ ...options, lane }, !kernels, {
-        onReply: (reply) => this.#receive(this.#lanes[lane], reply),
+        onReply: (message, at) => this.#receive(this.#lanes[lane], message, at),
         onDeath: listener.onDeath,
       }),
     }));
@@ -60,8 +67,8 @@ export class Lanes {
     for (const lane of this.#lanes) {
       const input = this.#inputs.take(data.length);
       new Uint8Array(input).set(data);
-      lane.session.push(chunkId, input, data.length, lane.spare);
-      lane.spare = NO_BUFFERS;
+      while (lane.spare.length > 0) lane.session.recycle(lane.spare.pop() as ArrayBuffer);
+      lane.session.push(chunkId, input, data.length);
     }
   }
 
@@ -72,22 +79,24 @@ export class Lanes {
   /** Sends a plan's or a frame's buffer home with the next chunk. */
   recycle(buffer: ArrayBuffer): void {
     const lane = this.#lanes.length === 1 ? this.#lanes[0] : this.#madeBy.get(buffer);
-    if (lane && lane.spare.length < MAX_SPARE)
-      lane.spare = lane.spare === NO_BUFFERS ? [buffer] : [...lane.spare, buffer];
+    if (lane && lane.spare.length < MAX_SPARE) lane.spare.push(buffer);
   }
 
   close(): void {
     for (const lane of this.#lanes) lane.session.close();
   }
 
-  #receive(from: Lane, reply: Reply): void {
-    if (reply.input) this.#inputs.give(reply.input);
-    const own = from.reader.read(reply.items);
+  #receive(from: Lane, message: Message, at: number): void {
+    const input = message[at + REPLY_INPUT] as ArrayBuffer | undefined;
+    if (input) this.#inputs.give(input);
+    const own = from.reader.read(message, at + REPLY_STEPS, message[at + REPLY_END] as number);
+    const refusal = message[at + REPLY_REFUSAL] as Refusal | undefined;
+    const refused = refusal && new WavewallError(refusal.code, refusal.message, { cause: refusal.stack });
     if (this.#lanes.length === 1) {
-      this.#listener.onSteps(own, errorOf(reply));
+      this.#listener.onSteps(own, refused);
       return;
     }
-    from.replies.push({ steps: own, error: errorOf(reply) });
+    from.replies.push({ steps: own, error: refused });
     if (this.#lanes.some((lane) => lane.replies.length === 0)) return;
     const replies = this.#lanes.flatMap((lane) => lane.replies.splice(0, 1));
     const error = replies.find((each) => each.error)?.error;

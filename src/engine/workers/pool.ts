@@ -1,26 +1,32 @@
 // One codec's workers, and which session runs on which.
 import type { ParserOptions } from '../../codecs/codec.ts';
 import { WavewallError } from '../../errors.ts';
-import type { Reply, Request } from './protocol.ts';
+import { Outbox } from './outbox.ts';
+import { CLOSE, FLUSH, type Message, PUSH, RECYCLE, REPLY_END, START } from './protocol.ts';
 import type { Spawner, Thread } from './spawn.ts';
 
 export interface SessionListener {
-  onReply(reply: Reply): void;
+  /** The reply starts at `at`. */
+  onReply(message: Message, at: number): void;
   onDeath(error: WavewallError): void;
 }
 
 /** One parser in one worker. */
 export interface Session {
-  push(chunkId: number, input: ArrayBuffer, length: number, spare: readonly ArrayBuffer[]): void;
+  push(chunkId: number, input: ArrayBuffer, length: number): void;
+  recycle(buffer: ArrayBuffer): void;
   flush(): void;
   close(): void;
 }
 
 interface Member {
   readonly thread: Thread;
+  readonly outbox: Outbox;
   readonly sessions: Map<number, SessionListener>;
   awaited: number;
 }
+
+const RESOLVED = Promise.resolve();
 
 export class WorkerPool {
   readonly capacity: number;
@@ -45,18 +51,30 @@ export class WorkerPool {
   open(options: ParserOptions, twins: boolean, listener: SessionListener): Session {
     const member = this.#leastBusy();
     const session = this.#nextSession++;
-    const ask = (request: Request, transfer: ArrayBuffer[]) => {
-      if (member.awaited++ === 0) member.thread.setBusy(true);
-      member.thread.post(request, transfer);
+    const { items, transfer, flush } = member.outbox;
+    // What is asked of one worker in one turn of the event loop goes together.
+    const request = (type: number) => {
+      if (items.length === 0) void RESOLVED.then(flush);
+      if ((type === PUSH || type === FLUSH) && member.awaited++ === 0) member.thread.setBusy(true);
+      items.push(type, session);
     };
     member.sessions.set(session, listener);
-    member.thread.post({ type: 'open', session, options, twins }, []);
+    request(START);
+    items.push(options, twins);
     return {
-      push: (chunkId, input, length, spare) =>
-        ask({ type: 'push', session, chunkId, input, length, spare }, [input].concat(spare)),
-      flush: () => ask({ type: 'flush', session }, []),
+      push(chunkId, input, length) {
+        request(PUSH);
+        items.push(chunkId, input, length);
+        transfer.push(input);
+      },
+      recycle(buffer) {
+        request(RECYCLE);
+        items.push(buffer);
+        transfer.push(buffer);
+      },
+      flush: () => request(FLUSH),
       close() {
-        if (member.sessions.delete(session)) member.thread.post({ type: 'close', session }, []);
+        if (member.sessions.delete(session)) request(CLOSE);
       },
     };
   }
@@ -70,17 +88,16 @@ export class WorkerPool {
   #leastBusy(): Member {
     const best = [...this.#members].sort((a, b) => a.sessions.size - b.sessions.size)[0];
     if (best && (best.sessions.size === 0 || this.#members.size >= this.capacity)) return best;
-    const member: Member = {
-      sessions: new Map(),
-      awaited: 0,
-      thread: this.#spawn({
-        onReply: (reply) => {
-          if (--member.awaited === 0) member.thread.setBusy(false);
-          member.sessions.get(reply.session)?.onReply(reply);
-        },
-        onDeath: (reason) => this.#bury(member, reason),
-      }),
-    };
+    const thread = this.#spawn({
+      onMessage: (message) => {
+        for (let at = 0; at < message.length; at = message[at + REPLY_END] as number) {
+          if (--member.awaited === 0) thread.setBusy(false);
+          member.sessions.get(message[at] as number)?.onReply(message, at);
+        }
+      },
+      onDeath: (reason) => this.#bury(member, reason),
+    });
+    const member: Member = { thread, outbox: new Outbox(thread.post), sessions: new Map(), awaited: 0 };
     this.#members.add(member);
     return member;
   }

@@ -1,20 +1,34 @@
-// The messages between the engine and a worker. Each `push` and `flush` gets exactly one reply, in order.
-import type { FrameInfo, ParserOptions, Plan, StreamInfo } from '../../codecs/codec.ts';
+// The messages between the engine and a worker: flat lists of requests, or of replies. Copying an object to another
+// thread costs several times its size in garbage. Each PUSH and FLUSH gets exactly one reply, in order.
+import type { FrameInfo, Plan, StreamInfo } from '../../codecs/codec.ts';
 import type { PictureFormat } from '../../codecs/picture.ts';
 import type { ErrorCode } from '../../errors.ts';
 
-export type Request =
-  | { type: 'open'; session: number; options: ParserOptions; twins: boolean }
-  | {
-      type: 'push';
-      session: number;
-      chunkId: number;
-      input: ArrayBuffer;
-      length: number;
-      spare: readonly ArrayBuffer[];
-    }
-  | { type: 'flush'; session: number }
-  | { type: 'close'; session: number };
+export type Message = readonly unknown[];
+
+// A request is one of these, its session, and what the comment names.
+/** the parser's options, whether to run the twins */
+export const START = 0;
+/** chunkId, the input's buffer, its length */
+export const PUSH = 1;
+export const FLUSH = 2;
+export const CLOSE = 3;
+/** a buffer that an earlier reply carried away */
+export const RECYCLE = 4;
+
+// A reply is its session, the input's buffer or undefined, a `Refusal` or undefined, and where in the message it
+// ends. Its steps lie between, as wire.ts lays them out.
+export const REPLY_INPUT = 1;
+export const REPLY_REFUSAL = 2;
+export const REPLY_END = 3;
+export const REPLY_STEPS = 4;
+
+/** It comes after the reply's steps, and ends the session. */
+export interface Refusal {
+  code: ErrorCode;
+  message: string;
+  stack?: string;
+}
 
 export interface ReconstructStep {
   op: 'reconstruct';
@@ -35,14 +49,5 @@ export type Step =
   | { op: 'release'; slot: number }
   | { op: 'damage'; message: string };
 
-export interface Reply {
-  session: number;
-  /** Steps, as wire.ts lays them out. */
-  items: readonly unknown[];
-  input?: ArrayBuffer;
-  /** A refusal, which comes after the steps and ends the session. */
-  error?: { code: ErrorCode; message: string; stack?: string };
-}
-
 /** Neither argument is used after it returns. */
-export type Send<Message> = (message: Message, transfer: ArrayBuffer[]) => void;
+export type Send = (message: Message, transfer: ArrayBuffer[]) => void;

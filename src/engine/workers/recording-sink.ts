@@ -3,21 +3,21 @@ import { type PictureFormat, sameFormat } from '../../codecs/picture.ts';
 import { WavewallError } from '../../errors.ts';
 import { MAX_PLAN_BYTES } from '../../limits.ts';
 import { BufferPool } from '../buffer-pool.ts';
+import type { Outbox } from './outbox.ts';
 import { DAMAGE, DESCRIBE, type Look, OPEN, OUTPUT, RECONSTRUCT, RELEASE, SUBSTITUTE, sameLook } from './wire.ts';
 
 /** Writes down a parser's calls as wire.ts lays them out, for the engine to replay on its own thread. */
 export class RecordingSink implements PictureSink {
-  readonly items: unknown[] = [];
-  /** The buffers among `items`. */
-  readonly transfer: ArrayBuffer[] = [];
   protected plans = new BufferPool();
+  private readonly items: unknown[];
+  private readonly transfer: ArrayBuffer[];
   #format: PictureFormat | undefined;
   #look: Look | undefined;
+  #metadata: FrameInfo['metadata'];
 
-  /** Empties both lists. Popping keeps their memory, where setting a length would not. */
-  clear(): void {
-    while (this.items.length > 0) this.items.pop();
-    while (this.transfer.length > 0) this.transfer.pop();
+  constructor({ items, transfer }: Outbox) {
+    this.items = items;
+    this.transfer = transfer;
   }
 
   dropBuffers(): void {
@@ -62,7 +62,9 @@ export class RecordingSink implements PictureSink {
       const { visible, sampleAspect, colour, fieldOrder } = info;
       look = this.#look = { visible: { ...visible }, sampleAspect, colour: { ...colour }, fieldOrder };
     }
-    this.items.push(OUTPUT, slot, look, info.chunkId, info.key, info.fieldCount, info.metadata, samples);
+    const metadata = info.metadata === this.#metadata ? null : info.metadata;
+    this.#metadata = info.metadata;
+    this.items.push(OUTPUT, slot, look, info.chunkId, info.key, info.fieldCount, metadata, samples);
     if (samples) this.transfer.push(samples);
   }
 

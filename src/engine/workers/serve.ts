@@ -1,18 +1,38 @@
 // The worker's side: one codec's parsers, a session for each stream.
-import type { Codec, Parser } from '../../codecs/codec.ts';
+import type { Codec, Parser, ParserOptions } from '../../codecs/codec.ts';
 import { asWavewallError } from '../../errors.ts';
 import { nodeThreads } from './node-threads.ts';
-import type { Reply, Request, Send } from './protocol.ts';
+import { Outbox } from './outbox.ts';
+import {
+  FLUSH,
+  type Message,
+  PUSH,
+  RECYCLE,
+  REPLY_END,
+  REPLY_REFUSAL,
+  type Refusal,
+  type Send,
+  START,
+} from './protocol.ts';
 import { RecordingSink } from './recording-sink.ts';
 import { TwinSink } from './twin-sink.ts';
 
 type WorkerCodec = Pick<Codec, 'createParser'> & Partial<Codec>;
 
 const RETIRED = -1;
+/** Replies wait for the rest of a message's requests only while those have taken less than this. */
+const GATHER_MS = 2;
 
-/** Returns the function that handles each request. */
-export function serve(codec: WorkerCodec, send: Send<Reply>): (request: Request) => void {
+/** Returns the function that handles each message. */
+export function serve(codec: WorkerCodec, send: Send): (message: Message) => void {
   const sessions = new Map<number, { parser: Parser; sink: RecordingSink }>();
+  const outbox = new Outbox(send);
+
+  const start = (id: number, options: ParserOptions, twins: boolean) => {
+    const sink = twins && codec.createTwin ? new TwinSink(outbox, codec.createTwin()) : new RecordingSink(outbox);
+    sessions.set(id, { parser: codec.createParser(sink, options), sink });
+  };
+
   // The last parser to close stays here. If its objects' shapes were collected, the code optimised for them would go too,
   // and the next stream or seek would start slowly.
   const retire = (id: number) => {
@@ -22,35 +42,44 @@ export function serve(codec: WorkerCodec, send: Send<Reply>): (request: Request)
     session.sink.dropBuffers();
     sessions.set(RETIRED, session);
   };
-  return (request) => {
-    const id = request.session;
-    if (request.type === 'open') {
-      const sink = request.twins && codec.createTwin ? new TwinSink(codec.createTwin()) : new RecordingSink();
-      sessions.set(id, { parser: codec.createParser(sink, request.options), sink });
-      return;
-    }
-    if (request.type === 'close') {
-      retire(id);
-      return;
-    }
-    const session = sessions.get(id);
-    if (!session) return send({ session: id, items: [] }, []);
-    const { parser, sink } = session;
-    const reply: Reply = { session: id, items: sink.items, input: undefined };
+
+  /** With no `input`, it flushes. */
+  const parse = (id: number, chunkId: number, input: ArrayBuffer | undefined, length: number) => {
+    const { items } = outbox;
+    const reply = items.length;
+    const parser = sessions.get(id)?.parser;
+    items.push(id, input, undefined, 0);
+    if (input) outbox.transfer.push(input);
     try {
-      if (request.type === 'push') {
-        for (const buffer of request.spare) sink.recycle(buffer);
-        reply.input = request.input;
-        sink.transfer.push(request.input);
-        parser.push(new Uint8Array(request.input, 0, request.length), request.chunkId);
-      } else parser.flush();
+      if (input) parser?.push(new Uint8Array(input, 0, length), chunkId);
+      else parser?.flush();
     } catch (cause) {
       const { code, message } = asWavewallError(cause);
-      reply.error = { code, message, stack: cause instanceof Error ? cause.stack : undefined };
+      const refusal: Refusal = { code, message, stack: cause instanceof Error ? cause.stack : undefined };
+      items[reply + REPLY_REFUSAL] = refusal;
       sessions.delete(id);
     }
-    send(reply, sink.transfer);
-    sink.clear();
+    items[reply + REPLY_END] = items.length;
+  };
+
+  return (message) => {
+    let since = performance.now();
+    for (let at = 0; at < message.length; ) {
+      const type = message[at++];
+      const id = message[at++] as number;
+      if (type === PUSH) parse(id, message[at++] as number, message[at++] as ArrayBuffer, message[at++] as number);
+      else if (type === FLUSH) parse(id, 0, undefined, 0);
+      else if (type === START) start(id, message[at++] as ParserOptions, message[at++] as boolean);
+      else if (type === RECYCLE) {
+        const buffer = message[at++] as ArrayBuffer;
+        sessions.get(id)?.sink.recycle(buffer);
+      } else retire(id);
+      if (type === PUSH && at < message.length && performance.now() - since > GATHER_MS) {
+        outbox.flush();
+        since = performance.now();
+      }
+    }
+    outbox.flush();
   };
 }
 

@@ -2,17 +2,17 @@
 import type { CodecName } from '../../codecs/codec.ts';
 import { CODECS } from '../../codecs/registry.ts';
 import { nodeThreads } from './node-threads.ts';
-import type { Reply, Request, Send } from './protocol.ts';
+import type { Message, Send } from './protocol.ts';
 
 export interface Thread {
-  readonly post: Send<Request>;
+  readonly post: Send;
   /** Told whether replies are awaited. */
   setBusy(busy: boolean): void;
   terminate(): void;
 }
 
 export interface ThreadListener {
-  onReply(reply: Reply): void;
+  onMessage(message: Message): void;
   onDeath(reason: string): void;
 }
 
@@ -32,14 +32,14 @@ function spawnWebWorker(source: string, listener: ThreadListener): Thread {
   }, 1000);
   worker.onmessage = (event) => {
     silence = 0;
-    listener.onReply(event.data);
+    listener.onMessage(event.data);
   };
   worker.onerror = (event) => {
     event.preventDefault();
     listener.onDeath(event.message || 'it could not start; a Content Security Policy must allow "worker-src blob:"');
   };
   return {
-    post: (request, transfer) => worker.postMessage(request, transfer),
+    post: (message, transfer) => worker.postMessage(message, transfer),
     setBusy: (value) => {
       busy = value;
     },
@@ -52,12 +52,12 @@ function spawnWebWorker(source: string, listener: ThreadListener): Thread {
 }
 
 function spawnNodeWorker(worker: import('node:worker_threads').Worker, listener: ThreadListener): Thread {
-  worker.on('message', listener.onReply);
+  worker.on('message', listener.onMessage);
   worker.on('error', (error) => listener.onDeath(error.message));
   worker.on('exit', () => listener.onDeath('it exited'));
   worker.unref();
   return {
-    post: (request, transfer) => worker.postMessage(request, transfer),
+    post: (message, transfer) => worker.postMessage(message, transfer),
     // An idle worker must not keep the process alive.
     setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
     terminate: () => void worker.terminate(),
@@ -69,8 +69,9 @@ export async function loadSpawner(name: CodecName, twins: boolean, inThread: boo
   if (inThread || (!threads && typeof Worker === 'undefined')) {
     const [{ codec }, { serve }] = await Promise.all([CODECS[name].inThread(), import('./serve.ts')]);
     return (listener) => {
-      const handle = serve(codec, listener.onReply);
-      return { post: (request) => queueMicrotask(() => handle(request)), setBusy() {}, terminate() {} };
+      const handle = serve(codec, listener.onMessage);
+      const post: Send = (message) => queueMicrotask(handle.bind(null, message.slice()));
+      return { post, setBusy() {}, terminate() {} };
     };
   }
   const source = (await CODECS[name].worker(twins)).default;

@@ -6,6 +6,7 @@ import {
   type PictureFormat,
   sameFormat,
 } from '../../codecs/picture.ts';
+import type { Outbox } from './outbox.ts';
 import { RecordingSink } from './recording-sink.ts';
 
 const MAX_SPARE_PICTURES = 4;
@@ -18,8 +19,8 @@ export class TwinSink extends RecordingSink {
   #sparePictures: Picture[] = [];
   readonly #spareOutputs: ArrayBuffer[] = [];
 
-  constructor(twin: Twin) {
-    super();
+  constructor(outbox: Outbox, twin: Twin) {
+    super(outbox);
     this.#twin = twin;
   }
 

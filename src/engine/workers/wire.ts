@@ -1,5 +1,4 @@
-// Steps on their way between threads: one flat list, with a format or a look only when it changes. Copying an object
-// to another thread costs several times its size in garbage.
+// Steps on their way between threads: one flat list, with a format or a look only when it changes.
 import type { FrameInfo, StreamInfo } from '../../codecs/codec.ts';
 import type { PictureFormat } from '../../codecs/picture.ts';
 import type { FrameMetadata } from '../../metadata.ts';
@@ -13,7 +12,7 @@ export const OPEN = 1;
 export const SUBSTITUTE = 2;
 /** target, damaged, the plan's buffer or undefined, its length, a count, and that many references */
 export const RECONSTRUCT = 3;
-/** slot, look or undefined, chunkId, key, fieldCount, metadata, samples */
+/** slot, look or undefined, chunkId, key, fieldCount, metadata or null for the last one's, samples */
 export const OUTPUT = 4;
 /** slot */
 export const RELEASE = 5;
@@ -35,13 +34,14 @@ export function sameLook(a: Look, b: Look): boolean {
 export class StepReader {
   #format: PictureFormat | undefined;
   #look: Look | undefined;
+  #metadata: FrameMetadata | undefined;
   #items: readonly unknown[] = [];
   #at = 0;
 
-  read(items: readonly unknown[]): Step[] {
+  read(items: readonly unknown[], start = 0, end = items.length): Step[] {
     const steps: Step[] = [];
     this.#items = items;
-    for (this.#at = 0; this.#at < items.length; ) steps.push(this.#step());
+    for (this.#at = start; this.#at < end; ) steps.push(this.#step());
     return steps;
   }
 
@@ -95,8 +95,9 @@ export class StepReader {
     const chunkId = this.#next();
     const key = this.#next<boolean>();
     const fieldCount = this.#next();
-    const metadata = this.#next<FrameMetadata | undefined>();
-    const info = { chunkId, visible, sampleAspect, colour, fieldOrder, fieldCount, key, metadata };
+    const metadata = this.#next<FrameMetadata | undefined | null>();
+    if (metadata !== null) this.#metadata = metadata;
+    const info = { chunkId, visible, sampleAspect, colour, fieldOrder, fieldCount, key, metadata: this.#metadata };
     return { op: 'output', slot, info, samples: this.#next<ArrayBuffer | undefined>() };
   }
 }

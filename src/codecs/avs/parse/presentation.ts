@@ -1,5 +1,7 @@
 // Gathers extensions and user data (7.1.2.3 to 7.1.2.6, 7.1.3.3) and says how each frame is to be shown.
+
 import { BitReader } from '../../../bits/bit-reader.ts';
+import type { FrameMetadata } from '../../../metadata.ts';
 import type { FrameInfo } from '../../codec.ts';
 import type { AvsCamera, AvsCopyright, AvsDisplay, AvsMetadata } from '../metadata.ts';
 import type { PictureHeader } from './picture-header.ts';
@@ -98,12 +100,15 @@ function withUserData(blocks: string[] | undefined, payload: Uint8Array): string
 export class Presentation {
   /** What holds for the coming frames. */
   private lasting: AvsMetadata = {};
+  /** `lasting` as frames carry it. One object serves until it changes, and crosses to the page's thread once. */
+  private shared: FrameMetadata | undefined;
   private pictureUserData: string[] | undefined;
 
   /** A copyright notice outlasts repeated sequence headers (7.2.2.5); nothing else does. */
   startSequence(repeats: boolean): void {
     const { copyright } = this.lasting;
     this.lasting = repeats && copyright ? { copyright } : {};
+    this.share();
   }
 
   startPicture(): void {
@@ -120,11 +125,16 @@ export class Presentation {
     else if (extensionId === PICTURE_DISPLAY_EXTENSION && picture) {
       this.lasting.centreOffsets = parseCentreOffsets(bits, sequence, picture);
     }
+    this.share();
   }
 
   addUserData(payload: Uint8Array, ofPicture: boolean): void {
-    if (ofPicture) this.pictureUserData = withUserData(this.pictureUserData, payload);
-    else this.lasting.sequenceUserData = withUserData(this.lasting.sequenceUserData, payload);
+    if (ofPicture) {
+      this.pictureUserData = withUserData(this.pictureUserData, payload);
+    } else {
+      this.lasting.sequenceUserData = withUserData(this.lasting.sequenceUserData, payload);
+      this.share();
+    }
   }
 
   frameInfo(sequence: SequenceHeader, picture: PictureHeader, chunkId: number): FrameInfo {
@@ -132,7 +142,7 @@ export class Presentation {
     const { display } = this.lasting;
     const shown = display?.width && display.height ? display : { width, height };
     const interlaced = !sequence.progressiveSequence && !picture.progressiveFrame;
-    const info: FrameInfo = {
+    return {
       chunkId,
       visible: { x: 0, y: 0, width, height },
       sampleAspect: displayAspect ? (displayAspect * shown.height) / shown.width : 1,
@@ -140,11 +150,19 @@ export class Presentation {
       fieldOrder: interlaced ? (picture.topFieldFirst ? 'top-first' : 'bottom-first') : 'progressive',
       fieldCount: fieldCount(sequence, picture),
       key: picture.type === 'I',
+      metadata: this.metadataOf(picture),
     };
+  }
+
+  private share(): void {
+    this.shared = Object.keys(this.lasting).length > 0 ? { avs: { ...this.lasting } } : undefined;
+  }
+
+  private metadataOf(picture: PictureHeader): FrameMetadata | undefined {
+    if (picture.timeCode === undefined && !this.pictureUserData) return this.shared;
     const avs = { ...this.lasting };
     if (picture.timeCode !== undefined) avs.timeCode = formatTimeCode(picture.timeCode);
     if (this.pictureUserData) avs.userData = this.pictureUserData;
-    if (Object.keys(avs).length > 0) info.metadata = { avs };
-    return info;
+    return { avs };
   }
 }
