@@ -1,19 +1,19 @@
 // Raw streams. They have no clock and no index, so key frames are noted as they go by and frames are counted.
 import { type Container, type Pass, StreamPass } from './container.ts';
 import type { Frame, Sequence } from './framing/framer.ts';
+import { type Entry, RawIndex } from './raw-index.ts';
 import type { ByteSource } from './sources/byte-source.ts';
 import { DEFAULT_FRAME_DURATION, Timeline } from './timeline.ts';
 import { Tracks } from './tracks.ts';
 
-/** Beyond this many, every other entry is dropped, so memory does not follow length. */
-const MAX_ENTRIES = 4096;
-/** How much is read to estimate the duration. */
-const SURVEY_BYTES = { local: 2 ** 22, remote: 2 ** 19 };
+/** How much is read to estimate the duration, and the most that a seek reads to count its way to the target. */
+const READ_BYTES = {
+  local: { survey: 2 ** 22, counted: 2 ** 28 },
+  remote: { survey: 2 ** 19, counted: 2 ** 24 },
+};
+const FIRST_SEARCH_BYTES = 2 ** 20;
 
-interface Entry extends Sequence {
-  offset: number;
-  time: number;
-}
+type Key = Omit<Entry, 'time'>;
 
 export class RawContainer implements Container {
   readonly name = 'raw';
@@ -21,60 +21,93 @@ export class RawContainer implements Container {
   readonly live: boolean;
   readonly seekable: boolean;
   private readonly source: ByteSource;
-  private entries: Entry[] = [];
-  private spacing = 0;
-  /** The end of the furthest frame seen. */
-  private readonly reached = { offset: 0, time: 0, end: false };
+  private readonly index: RawIndex;
+  private readonly readBytes: { survey: number; counted: number };
 
   constructor(source: ByteSource) {
     this.source = source;
     this.live = source.live;
     this.seekable = source.size !== undefined;
+    this.index = new RawIndex(source.size ?? 0);
+    this.readBytes = READ_BYTES[source.remote ? 'remote' : 'local'];
   }
 
   get duration(): number | undefined {
-    const { size } = this.source;
-    const { offset, time, end } = this.reached;
-    if (size === undefined || offset === 0) return undefined;
-    const first = this.entries[0]?.offset ?? 0;
-    return Math.round(end ? time : (time * (size - first)) / (offset - first));
+    return this.index.duration;
   }
 
   async start(time?: number): Promise<Pass> {
-    const { source } = this;
-    const entry = time === undefined ? undefined : this.entries.findLast((each, i) => i > 0 && each.time <= time);
+    if (time !== undefined) await this.leapTowards(time);
+    const [before] = this.index.around(time ?? 0);
+    // What precedes the first key frame may hold its parameter sets.
+    const entry = before?.time ? before : undefined;
     const offset = entry?.offset ?? 0;
-    const tracks = new Tracks(new Timeline().resume(entry?.time ?? 0), { eager: source.messages, sequence: entry });
-    if (this.seekable) tracks.onFrame = (frame) => this.note(frame, offset, tracks.timeline.decodeTime);
-    const parser = {
-      push(chunk: Uint8Array) {
-        tracks.video(chunk, 0, chunk.length);
-        tracks.hint('likely', chunk.length);
-      },
-      end: () => {
-        this.reached.end = true;
-      },
-    };
-    return new StreamPass(source, offset, parser, tracks);
+    const pass = this.passFrom(offset, entry?.time ?? 0, entry, () => {
+      this.index.ended = true;
+    });
+    if (this.seekable) pass.tracks.onFrame = (frame) => this.note(frame, offset, pass.tracks.timeline.decodeTime);
+    return pass;
   }
 
   async survey(): Promise<void> {
     if (!this.seekable) return;
     const pass = await this.start();
-    const enough = SURVEY_BYTES[this.source.remote ? 'remote' : 'local'];
-    while (pass.bytesRead < enough && (await pass.advance())) pass.tracks.packets.length = 0;
+    while (pass.bytesRead < this.readBytes.survey && (await pass.advance())) pass.tracks.packets.length = 0;
+  }
+
+  private passFrom(offset: number, time: number, sequence: Sequence | undefined, end: () => void): Pass {
+    const tracks = new Tracks(new Timeline().resume(time), { eager: this.source.messages, sequence });
+    const push = (chunk: Uint8Array) => {
+      tracks.video(chunk, 0, chunk.length);
+      tracks.hint('likely', chunk.length);
+    };
+    return new StreamPass(this.source, offset, { push, end }, tracks);
   }
 
   private note({ key, codec, sets, position, end, frameRate }: Frame, base: number, time: number): void {
-    if (base + end <= this.reached.offset) return;
-    this.reached.offset = base + end;
-    this.reached.time = time + (frameRate ? 1e6 / frameRate : DEFAULT_FRAME_DURATION);
-    const last = this.entries.at(-1);
     const offset = base + position;
-    if (!key || (last && offset - last.offset < this.spacing)) return;
-    if (this.entries.push({ offset, time, codec, sets }) > MAX_ENTRIES) {
-      this.entries = this.entries.filter((_, i) => i % 2 === 0);
-      this.spacing = offset / this.entries.length;
+    this.index.pass(offset, time, base + end, time + (frameRate ? 1e6 / frameRate : DEFAULT_FRAME_DURATION));
+    if (key) this.index.add({ offset, time, codec, sets });
+  }
+
+  /** Where counting up to `time` would read too much, finds a key frame just before its likely place, and dates it by that. */
+  private async leapTowards(time: number): Promise<void> {
+    const [before, after] = this.index.around(time);
+    if (!before || after.time <= before.time) return;
+    const bytesPerTime = (after.offset - before.offset) / (after.time - before.time);
+    const target = Math.min(after.offset, Math.floor(before.offset + (time - before.time) * bytesPerTime));
+    for (let back = FIRST_SEARCH_BYTES; target - back - before.offset > this.readBytes.counted; back *= 4) {
+      const key = await this.firstKey(target - back, target, before);
+      if (!key) continue;
+      // Just before a known key frame, as when stepping backwards, an estimate would not join up with its time.
+      const joins = after.offset < (this.source.size ?? 0) && after.offset - target < FIRST_SEARCH_BYTES;
+      const counted = joins ? after.time - (await this.timeBetween(key, after.offset)) : before.time;
+      const estimated = Math.floor(before.time + (key.offset - before.offset) / bytesPerTime);
+      const entry = { ...key, time: counted > before.time ? counted : estimated };
+      if (entry.time > time) continue;
+      this.index.add(entry);
+      return;
     }
+  }
+
+  private async timeBetween(key: Key, offset: number): Promise<number> {
+    const pass = this.passFrom(key.offset, 0, key, () => {});
+    let time: number | undefined;
+    pass.tracks.onFrame = ({ position }) => {
+      if (key.offset + position >= offset) time ??= pass.tracks.timeline.decodeTime;
+    };
+    while (time === undefined && (await pass.advance())) pass.tracks.packets.length = 0;
+    return time ?? pass.tracks.timeline.decodeTime;
+  }
+
+  /** The first key frame that lies between two offsets. */
+  private async firstKey(from: number, to: number, sequence: Sequence): Promise<Key | undefined> {
+    const pass = this.passFrom(from, 0, sequence, () => {});
+    let found: Key | undefined;
+    pass.tracks.onFrame = ({ codec, sets, position }) => {
+      found ??= { offset: from + position, codec, sets };
+    };
+    while (!found && from + pass.bytesRead < to && (await pass.advance()));
+    return found && found.offset < to ? found : undefined;
   }
 }

@@ -90,6 +90,64 @@ test.each(['ps', 'ts'])('six gigabytes of %s open and seek on a few megabytes', 
   }
 });
 
+describe('six gigabytes of raw video', () => {
+  const groups = { light: 3000, heavy: 15_000 };
+  /** Each key frame ends with its group's number, in filler data. All but the first groups are twice as heavy. */
+  const groupAt = (index) => {
+    const [key, ...rest] = heavyGroup(index < groups.light ? 20_000 : 40_000).map((frame) => frame.data);
+    return join(key, 0, 0, 0, 1, 12, Buffer.from(String(index).padStart(6)), 0x80, rest);
+  };
+  const [light, heavy] = [0, groups.light].map((index) => groupAt(index).length);
+  const lightEnd = groups.light * light;
+  const open = async () => {
+    const source = counting(lightEnd + groups.heavy * heavy, (offset, length) => {
+      const [first, start, size] = offset < lightEnd ? [0, 0, light] : [groups.light, lightEnd, heavy];
+      const skipped = (offset - start) % size;
+      return groupAt(first + Math.floor((offset - start) / size)).subarray(skipped, skipped + length);
+    });
+    return { source, media: await openMedia(source) };
+  };
+  const groupOf = ({ data }) => Number(Buffer.from(data.subarray(-7, -1)).toString());
+  const landing = async (media, time) => {
+    const frame = await firstAfterSeek(media, time);
+    expect(time - frame.decodeTime).toBeGreaterThanOrEqual(0);
+    expect(time - frame.decodeTime).toBeLessThan(GROUP);
+    return { group: groupOf(frame), time: frame.decodeTime };
+  };
+
+  test('seek on a few megabytes, to the same picture for the same time', async () => {
+    const { source, media } = await open();
+    const targets = [0.9, 0.3, 0.6].map((share) => Math.round(share * media.duration));
+    const landings = [];
+    for (const time of targets) {
+      source.bytesRead = 0;
+      landings.push(await landing(media, time));
+      expect(source.bytesRead).toBeLessThan(8e6);
+    }
+    // Far places are estimated from the bit rate so far, so a share of the time is that share of the bytes.
+    const shareOf = ({ group }) => (lightEnd + (group - groups.light) * heavy) / source.size;
+    expect(landings.map((each) => Number(shareOf(each).toFixed(2)))).toEqual([0.9, 0.3, 0.6]);
+    for (const [index, time] of targets.entries()) expect(await landing(media, time)).toEqual(landings[index]);
+    await media.seek(Infinity);
+    expect(groupOf((await drain(media)).video[0])).toBe(groups.light + groups.heavy - 1);
+  });
+
+  test('step back a group at a time, out of the part that was leapt to', async () => {
+    const { media } = await open();
+    let place = await landing(media, Math.round(media.duration / 2));
+    for (let step = 0; step < 40; step++) {
+      const earlier = await landing(media, place.time - 1);
+      expect(earlier.group).toBe(place.group - 1);
+      place = earlier;
+    }
+  });
+
+  test('count their way to a near target', async () => {
+    const { media } = await open();
+    expect(await landing(media, 200 * GROUP + FRAME)).toEqual({ group: 200, time: 200 * GROUP });
+  });
+});
+
 test('an MP4 file with its samples and index beyond five gigabytes', async () => {
   const gap = 5e9;
   const [head, ...rest] = muxMessages('mp4', camera, { gap });
