@@ -8,7 +8,7 @@ import { startRecorder } from './player-cameras.js';
 export const PATIENCE = { timeout: 150_000, interval: 50 };
 
 /** One browser for a test file. Tests share its page, so kernels compile once, and must leave no uncaught error. */
-export function useRig({ args = [], engine = 'auto' } = {}) {
+export function useRig({ args = [], engine = 'auto', launch = launchBrowser } = {}) {
   const uncaught = [];
   const rig = {
     async newPage(prepare) {
@@ -32,11 +32,7 @@ export function useRig({ args = [], engine = 'auto' } = {}) {
     screenshot: () => screenshotPixels(rig.page),
   };
   beforeAll(async () => {
-    [rig.browser, rig.server, rig.recorder] = await Promise.all([
-      launchBrowser({ args }),
-      startServer(),
-      startRecorder(),
-    ]);
+    [rig.browser, rig.server, rig.recorder] = await Promise.all([launch({ args }), startServer(), startRecorder()]);
     rig.page = await rig.newPage();
     await rig.run(async (engine) => {
       globalThis.engine = await acquireEngine({ engine });

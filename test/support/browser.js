@@ -1,5 +1,6 @@
 // A real browser with WebGPU: the one from npm on Linux, the installed Chrome elsewhere or where CHROME names one.
-import { join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
 import { PNG } from 'pngjs';
 import puppeteer from 'puppeteer-core';
 import { createServer } from 'vite';
@@ -35,6 +36,18 @@ export async function launchBrowser({ args = [], networkEnabled = true } = {}) {
       ...args,
     ],
   });
+}
+
+export function findFirefox() {
+  const paths = process.env.PATH.split(delimiter).flatMap((folder) =>
+    ['firefox', 'firefox-esr'].map((name) => join(folder, name)),
+  );
+  return paths.find(existsSync);
+}
+
+export function launchFirefox() {
+  const extraPrefsFirefox = { 'dom.media.webcodecs.h265.enabled': true };
+  return puppeteer.launch({ browser: 'firefox', executablePath: findFirefox(), extraPrefsFirefox });
 }
 
 /** Serves the repository on loopback. `${url}/test/browser/blank.html` is an empty page that can import `/src/…`. */
