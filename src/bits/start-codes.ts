@@ -18,8 +18,23 @@ export function forEachUnit(bytes: Uint8Array, visit: (start: number, end: numbe
   }
 }
 
+/** Below this many bytes, a loop costs less than the view that native copying and searching need. */
+const SHORT_UNIT = 64;
+
+function unescapeShort(source: Uint8Array, start: number, end: number, target: Uint8Array): number {
+  let written = 0;
+  let zeros = 0;
+  for (let at = start; at < end; at++) {
+    const byte = source[at];
+    if (byte !== 3 || zeros < 2) target[written++] = byte;
+    zeros = byte === 0 ? zeros + 1 : 0;
+  }
+  return written;
+}
+
 /** Copies `source[start..end]` to `target` without the 03 of each `00 00 03`, and returns its new length. */
 export function removeEmulationPrevention(source: Uint8Array, start: number, end: number, target: Uint8Array): number {
+  if (end - start < SHORT_UNIT) return unescapeShort(source, start, end, target);
   const unit = source.subarray(start, end);
   target.set(unit);
   let written = 0;

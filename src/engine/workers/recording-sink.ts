@@ -4,7 +4,18 @@ import { WavewallError } from '../../errors.ts';
 import { MAX_PLAN_BYTES } from '../../limits.ts';
 import { BufferPool } from '../buffer-pool.ts';
 import type { Outbox } from './outbox.ts';
-import { DAMAGE, DESCRIBE, type Look, OPEN, OUTPUT, RECONSTRUCT, RELEASE, SUBSTITUTE, sameLook } from './wire.ts';
+import {
+  changesOf,
+  DAMAGE,
+  DESCRIBE,
+  type Look,
+  OPEN,
+  OUTPUT,
+  RECONSTRUCT,
+  RELEASE,
+  SUBSTITUTE,
+  sameLook,
+} from './wire.ts';
 
 /** Writes down a parser's calls as wire.ts lays them out, for the engine to replay on its own thread. */
 export class RecordingSink implements PictureSink {
@@ -62,7 +73,7 @@ export class RecordingSink implements PictureSink {
       const { visible, sampleAspect, colour, fieldOrder } = info;
       look = this.#look = { visible: { ...visible }, sampleAspect, colour: { ...colour }, fieldOrder };
     }
-    const metadata = info.metadata === this.#metadata ? null : info.metadata;
+    const metadata = changesOf(info.metadata, this.#metadata);
     this.#metadata = info.metadata;
     this.items.push(OUTPUT, slot, look, info.chunkId, info.key, info.fieldCount, metadata, samples);
     if (samples) this.transfer.push(samples);

@@ -12,7 +12,7 @@ export const OPEN = 1;
 export const SUBSTITUTE = 2;
 /** target, damaged, the plan's buffer or undefined, its length, a count, and that many references */
 export const RECONSTRUCT = 3;
-/** slot, look or undefined, chunkId, key, fieldCount, metadata or null for the last one's, samples */
+/** slot, look or undefined, chunkId, key, fieldCount, metadata as `changesOf` gives it, samples */
 export const OUTPUT = 4;
 /** slot */
 export const RELEASE = 5;
@@ -30,11 +30,20 @@ export function sameLook(a: Look, b: Look): boolean {
   return c.fullRange === d.fullRange && a.sampleAspect === b.sampleAspect && a.fieldOrder === b.fieldOrder;
 }
 
+type Parts = Record<string, unknown>;
+
+/** A frame's metadata, with null for each part that is the very same object as in the frame before. */
+export function changesOf(metadata: FrameMetadata | undefined, last: FrameMetadata | undefined): Parts | undefined {
+  const parts: Parts | undefined = metadata && { ...metadata };
+  for (const name in parts) if (parts[name] === (last as Parts | undefined)?.[name]) parts[name] = null;
+  return parts;
+}
+
 /** Reads all the lists of one sink, in order. */
 export class StepReader {
   #format: PictureFormat | undefined;
   #look: Look | undefined;
-  #metadata: FrameMetadata | undefined;
+  #metadata: Parts | undefined;
   #items: readonly unknown[] = [];
   #at = 0;
 
@@ -95,9 +104,10 @@ export class StepReader {
     const chunkId = this.#next();
     const key = this.#next<boolean>();
     const fieldCount = this.#next();
-    const metadata = this.#next<FrameMetadata | undefined | null>();
-    if (metadata !== null) this.#metadata = metadata;
-    const info = { chunkId, visible, sampleAspect, colour, fieldOrder, fieldCount, key, metadata: this.#metadata };
+    const metadata = this.#next<Parts | undefined>();
+    for (const name in metadata) metadata[name] ??= this.#metadata?.[name];
+    this.#metadata = metadata;
+    const info = { chunkId, visible, sampleAspect, colour, fieldOrder, fieldCount, key, metadata };
     return { op: 'output', slot, info, samples: this.#next<ArrayBuffer | undefined>() };
   }
 }

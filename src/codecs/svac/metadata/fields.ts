@@ -1,11 +1,26 @@
 // Kinds of field that several metadata structures share.
-import type { BitReader } from '../../../bits/bit-reader.ts';
+import { BitReader } from '../../../bits/bit-reader.ts';
 
 const UTF8 = new TextDecoder();
 const HEX_OF_BYTE = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
-export function toHex(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => HEX_OF_BYTE[byte]).join('');
+export function toHex(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  const digits = new Array<string>(Math.max(0, end - start));
+  for (let i = 0; i < digits.length; i++) digits[i] = HEX_OF_BYTE[bytes[start + i]];
+  return digits.join('');
+}
+
+/** What is left of a reader that stands at a whole byte. */
+export function restAsHex({ bytes, position, bitsLeft }: BitReader): string {
+  return toHex(bytes, position >> 3, (position + bitsLeft) >> 3);
+}
+
+/** Splits off `count` bytes, as a reader that starts at a whole byte. */
+export function readPart(bits: BitReader, count: number): BitReader {
+  if (bits.position & 7) return new BitReader(readBytes(bits, count));
+  const first = bits.position >> 3;
+  bits.skip(count * 8);
+  return new BitReader(bits.bytes, first, first + count);
 }
 
 /** `count` bytes from any bit position. */

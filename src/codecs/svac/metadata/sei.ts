@@ -1,7 +1,7 @@
 // Supplemental enhancement information (5.2.3.2.4 and annex E).
-import { BitReader } from '../../../bits/bit-reader.ts';
+import type { BitReader } from '../../../bits/bit-reader.ts';
 import type { Panorama, SeiMessage } from '../../../metadata.ts';
-import { decodeText, readBytes, toHex } from './fields.ts';
+import { decodeText, readBytes, restAsHex } from './fields.ts';
 
 /** What the timing messages need from a sequence's `hrd_parameters`: each `_minus1` element, plus one. */
 export interface HrdLengths {
@@ -17,20 +17,14 @@ const PANORAMA = 2;
 const PROJECTIONS = ['cube', 'cylinder', 'pyramid', 'reserved'] as const;
 const STEREO_MODES = ['mono', 'side-by-side', 'top-and-bottom', 'reserved'] as const;
 
-/** Splits off the next `sei_message`. */
-export function readSeiPayload(bits: BitReader): { payloadType: number; payload: Uint8Array } {
-  const payloadType = readByteSum(bits);
-  return { payloadType, payload: readBytes(bits, readByteSum(bits)) };
-}
-
-function readByteSum(bits: BitReader): number {
+/** A message's payloadType or payloadSize. */
+export function readByteSum(bits: BitReader): number {
   let sum = 0;
   for (let byte = 255; byte === 255; sum += byte) byte = bits.bits(8);
   return sum;
 }
 
-export function readSeiMessage(payloadType: number, payload: Uint8Array, hrd: HrdLengths | undefined): SeiMessage {
-  const bits = new BitReader(payload);
+export function readSeiMessage(payloadType: number, bits: BitReader, hrd: HrdLengths | undefined): SeiMessage {
   if (payloadType === BUFFERING_PERIOD && hrd) {
     const delays = Array.from({ length: hrd.cpbCount }, () => bits.bits(hrd.initialCpbRemovalDelayLength));
     return { type: 'buffering-period', initialCpbRemovalDelays: delays };
@@ -39,7 +33,7 @@ export function readSeiMessage(payloadType: number, payload: Uint8Array, hrd: Hr
     const cpbRemovalDelay = bits.bits(hrd.cpbRemovalDelayLength);
     return { type: 'picture-timing', cpbRemovalDelay, dpbOutputDelay: bits.bits(hrd.dpbOutputDelayLength) };
   }
-  if (payloadType !== PANORAMA) return { type: 'other', payloadType, data: toHex(payload) };
+  if (payloadType !== PANORAMA) return { type: 'other', payloadType, data: restAsHex(bits) };
   return bits.flag() ? { type: 'panorama', panorama: readPanorama(bits) } : { type: 'panorama' };
 }
 

@@ -150,7 +150,7 @@ export class Layer {
   /** The slot of each ref_frame (5.3.3.4.1, 5.3.10.3). */
   private findReferences({ deltaPocs, key }: PictureHeader, base: BaseLayer | null): number[] {
     const { references, place } = this;
-    const slots: number[] = [];
+    const slots = new Array<number>(MAX_REFS + 1);
     this.voidRefs = 0;
     for (let ref = 0; ref <= MAX_REFS; ref++) {
       let slot = NO_SLOT;
@@ -163,7 +163,7 @@ export class Layer {
         slot = references.slotOf(poc);
       }
       if (slot === NO_SLOT) this.voidRefs |= 1 << ref;
-      slots.push(slot === NO_SLOT ? Math.max(0, this.concealSlot) : slot);
+      slots[ref] = slot === NO_SLOT ? Math.max(0, this.concealSlot) : slot;
     }
     return slots;
   }

@@ -63,7 +63,7 @@ export class SvacParser implements Parser {
     if (type === NAL.sps || type === NAL.pps) this.decoder?.endAccessUnit();
     if (!isTile(type) && !isPps(type) && type !== NAL.sps) {
       if (type === NAL.securitySet && end - start > 1) this.mayBeEncrypted = data[start + 1] >= 0x80;
-      this.metadata.read(data.subarray(start, end));
+      this.metadata.read(data, start, end);
       return;
     }
     if (header & ENCRYPTION_IDC) {
