@@ -32,7 +32,7 @@ export interface MediaDecodeOptions extends DecodeOptions {
   ahead?: number;
 }
 
-export type PacketSource = Pick<Media, 'read' | 'close'> & Partial<Pick<Media, 'seekable'>>;
+export type PacketSource = Pick<Media, 'read' | 'close'> & Partial<Pick<Media, 'seekable' | 'take'>>;
 
 const PACKETS_AHEAD = 20;
 
@@ -133,7 +133,9 @@ class Reading {
 
   async #feed(): Promise<void> {
     try {
-      for (let packet = await this.#media.read(); packet && !this.finished; packet = await this.#media.read()) {
+      for (;;) {
+        const packet = this.#media.take?.() ?? (await this.#media.read());
+        if (!packet || this.finished) break;
         if (packet.kind === 'damage') this.#reportDamage(packet.message);
         if (packet.kind !== 'video') continue;
         const stream = packet.codec === this.#codec ? (this.#stream as Stream) : await this.#switchTo(packet.codec);

@@ -80,14 +80,12 @@ export class StreamPass extends Feeder implements Pass {
   readonly fromStart: boolean;
 
   constructor(source: ByteSource, offset: number, parser: StreamParser, tracks: Tracks) {
-    super(source, offset, parser);
+    const end = () => {
+      parser.end();
+      tracks.framer.finish();
+    };
+    super(source, offset, { push: (chunk) => parser.push(chunk), end });
     this.tracks = tracks;
     this.fromStart = offset === 0;
-  }
-
-  override async advance(): Promise<boolean> {
-    const more = await super.advance();
-    if (!more) this.tracks.framer.finish();
-    return more;
   }
 }

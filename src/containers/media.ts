@@ -74,6 +74,8 @@ export interface Media {
   readonly duration: number | undefined;
   /** The next packet, or undefined at the end. One call at a time. */
   read(): Promise<Packet | undefined>;
+  /** The next packet, if it needs no waiting. This spares `read`'s promise. */
+  take(): Packet | undefined;
   /** Moves so that the next video packet is the last key packet shown at or before `time` (or the first). */
   seek(time: number): Promise<void>;
   close(): void;

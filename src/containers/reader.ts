@@ -63,16 +63,24 @@ export class MediaReader implements Media {
     await this.format.survey?.(tracks);
   }
 
+  take(): Packet | undefined {
+    if (this.seeking || this.closed || this.signal?.aborted) return undefined;
+    const { ready } = this;
+    const { tracks } = this.pass;
+    if (ready.length === 0 && tracks.packets.length > 0) {
+      this.ready = tracks.packets.reverse();
+      tracks.packets = ready;
+    }
+    return this.ready.pop();
+  }
+
   async read(): Promise<Packet | undefined> {
     for (;;) {
       while (this.seeking) await this.seeking;
       this.signal?.throwIfAborted();
       if (this.closed) return undefined;
-      const { tracks } = this.pass;
-      if (this.ready.length === 0 && tracks.packets.length > 0) {
-        [this.ready, tracks.packets] = [tracks.packets.reverse(), this.ready];
-      }
-      if (this.ready.length > 0) return this.ready.pop();
+      const packet = this.take();
+      if (packet) return packet;
       if (this.failure) throw this.failure;
       if (this.ended) return undefined;
       await this.advance();

@@ -134,8 +134,8 @@ export class Replay {
 
   #prepare(step: ReconstructStep, plan: Plan): boolean {
     const target = this.#bound(step.target);
-    for (const slot of step.references) {
-      const reference = this.#slots[slot];
+    for (let at = 0; at < step.references.length; at++) {
+      const reference = this.#slots[step.references[at]];
       if (reference && !this.#place(reference)) return false;
     }
     const words = this.#gpu?.kernels.scratchWords?.({ plan, format: target.format }) ?? 0;
@@ -150,7 +150,7 @@ export class Replay {
   #spreadDamage({ target, references, damaged }: ReconstructStep): void {
     const binding = this.#bound(target);
     binding.damaged ||= damaged;
-    for (const slot of references) binding.damaged ||= this.#slots[slot]?.damaged ?? true;
+    for (let at = 0; at < references.length; at++) binding.damaged ||= this.#slots[references[at]]?.damaged ?? true;
   }
 
   #output(binding: Binding, info: FrameInfo, samples: ArrayBuffer | undefined, current: Chunk): boolean {

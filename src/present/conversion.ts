@@ -1,6 +1,6 @@
 // The parameters of convert.wgsl and of its twins, laid out as its `Conversion` struct.
-import type { Rect } from '../codecs/codec.ts';
-import { chromaHeight, sameFormat } from '../codecs/picture.ts';
+import type { Colour, Rect } from '../codecs/codec.ts';
+import { chromaHeight, type PictureFormat, sameFormat } from '../codecs/picture.ts';
 import type { DecodedFrame } from '../engine/frame.ts';
 import { writeColourMatrix } from './colour.ts';
 
@@ -41,13 +41,19 @@ export function usablePrevious({ frame, previous, field }: Rendition): DecodedFr
 export class Conversion {
   readonly floats = new Float32Array(CONVERSION_BYTES / 4);
   readonly integers = new Int32Array(this.floats.buffer);
+  /** What the colour matrix was written for. A stream's frames share these objects until they change. */
+  #coloured: { colour: Colour; format: PictureFormat; height: number } | undefined;
 
   set(rendition: Rendition): this {
     const { frame, field, source, width, height } = rendition;
     const { format } = frame.stored;
     const { visible } = frame.facts.info;
     const { floats, integers } = this;
-    writeColourMatrix(floats, frame.colour, format, frame.height);
+    const last = this.#coloured;
+    if (last?.colour !== frame.colour || last.format !== format || last.height !== frame.height) {
+      writeColourMatrix(floats, frame.colour, format, frame.height);
+      this.#coloured = { colour: frame.colour, format, height: frame.height };
+    }
     floats[ORIGIN] = visible.x + source.x * visible.width;
     floats[ORIGIN + 1] = visible.y + source.y * visible.height;
     floats[SCALE] = (source.width * visible.width) / width;

@@ -17,7 +17,6 @@ import {
 export const TEXTURE_FORMAT = 'rgba8unorm';
 
 const pipelines = new WeakMap<GPUDevice, GPURenderPipeline>();
-const conversion = new Conversion();
 
 function pipelineFor(device: GPUDevice): GPURenderPipeline {
   let pipeline = pipelines.get(device);
@@ -47,6 +46,7 @@ export function createImageTexture(device: GPUDevice, width: number, height: num
 export class GpuConverter {
   readonly #gpu: Gpu;
   readonly #parameters: GPUBuffer;
+  readonly #conversion = new Conversion();
   #bound: { current: GPUBuffer; previous: GPUBuffer; group: GPUBindGroup } | undefined;
 
   constructor(gpu: Gpu) {
@@ -61,7 +61,7 @@ export class GpuConverter {
     const pipeline = pipelineFor(device);
     const block = (rendition.frame.stored as GpuPicture).block;
     const previousBlock = ((usablePrevious(rendition) ?? rendition.frame).stored as GpuPicture).block;
-    conversion.set(rendition);
+    const conversion = this.#conversion.set(rendition);
     conversion.integers[ADDRESS] = block.offset;
     conversion.integers[PREVIOUS_ADDRESS] = previousBlock.offset;
     device.queue.writeBuffer(this.#parameters, 0, conversion.floats);

@@ -16,6 +16,7 @@ interface GpuTile extends Tile {
 }
 
 interface Quad {
+  readonly layer: Layer;
   readonly contents: Contents;
   readonly destination: Rect;
   readonly source: Rect;
@@ -25,12 +26,20 @@ interface Quad {
 const QUAD_FLOATS = 8;
 const OVER: GPUBlendComponent = { srcFactor: 'one', dstFactor: 'one-minus-src-alpha' };
 
+function writeRectangle(floats: Float32Array, at: number, rect: Rect, across: number, down: number): void {
+  floats[at] = rect.x / across;
+  floats[at + 1] = rect.y / down;
+  floats[at + 2] = rect.width / across;
+  floats[at + 3] = rect.height / down;
+}
+
 export class GpuPainter {
   readonly gpu: Gpu;
   readonly #context: GPUCanvasContext;
   readonly #pipeline: GPURenderPipeline;
   readonly #sampler: GPUSampler;
   readonly #tiles = new TileCache<GpuTile>();
+  readonly #quads: Quad[] = [];
   #rectangles = new Float32Array(0);
   #rectangleBuffer: GPUBuffer | undefined;
 
@@ -60,10 +69,16 @@ export class GpuPainter {
   draw(layers: readonly Layer[]): void {
     const { width, height } = this.#context.canvas;
     if (this.gpu.fault || width === 0 || height === 0) return;
-    const quads = layers.map((layer) => this.#quadOf(layer)).filter((quad) => quad !== undefined);
+    const quads = this.#quads;
+    let count = 0;
+    for (let index = 0; index < layers.length; index++) {
+      const quad = quads[count]?.layer === layers[index] ? quads[count] : this.#quadOf(layers[index]);
+      if (quad) quads[count++] = quad;
+    }
+    quads.length = count;
     this.gpu.record(() => {
       const wanted = quads.map((quad) => quad.contents);
-      const tiles = this.#tiles.update(wanted, this.#createTile, (tile, index) => this.#paint(tile, quads[index]));
+      const tiles = this.#tiles.update(wanted, this.#createTile, this.#paint);
       const rectangles = this.#uploadRectangles(quads, width, height);
       const view = this.#context.getCurrentTexture().createView();
       const pass = this.gpu.encoder.beginRenderPass({
@@ -82,25 +97,31 @@ export class GpuPainter {
   close(): void {
     this.gpu.record(() => {
       this.#tiles.clear();
+      this.#quads.length = 0;
       this.gpu.afterSubmit(() => this.#rectangleBuffer?.destroy());
     });
   }
 
   /** Undefined for what cannot be drawn: an empty layer, a closed frame, or a frame of a lost device. */
   #quadOf(layer: Layer): Quad | undefined {
-    const destination = snapped(layer.destination);
-    const whole = (subject: object, version: number, width: number, height: number, source = WHOLE) =>
-      this.#fits(width, height)
-        ? { contents: { subject, version, source: WHOLE, width, height }, destination, source }
-        : undefined;
-    if ('image' in layer) return whole(layer.image, layer.version, layer.image.width, layer.image.height);
+    if ('image' in layer)
+      return this.#wholeQuad(layer, layer.image, layer.version, layer.image.width, layer.image.height);
     const { frame } = layer;
-    if (!(frame instanceof DecodedFrame)) return whole(frame, 0, frame.displayWidth, frame.displayHeight, layer.source);
+    if (!(frame instanceof DecodedFrame))
+      return this.#wholeQuad(layer, frame, 0, frame.displayWidth, frame.displayHeight, layer.source);
+    const destination = snapped(layer.destination);
     if (frame.closed || !isOn(this.gpu, frame) || !this.#fits(destination.width, destination.height)) return undefined;
     const { previous } = layer;
     const usable = previous instanceof DecodedFrame && !previous.closed && isOn(this.gpu, previous);
     const rendition = renditionOf(usable || !previous ? layer : { ...layer, previous: undefined }, destination);
-    return { contents: contentsOf(rendition), destination, source: WHOLE, rendition };
+    return { layer, contents: contentsOf(rendition), destination, source: WHOLE, rendition };
+  }
+
+  /** For what is uploaded at its own size, and scaled as it is drawn. */
+  #wholeQuad(layer: Layer, subject: object, version: number, width: number, height: number, source = WHOLE) {
+    if (!this.#fits(width, height)) return undefined;
+    const contents = { subject, version, source: WHOLE, width, height };
+    return { layer, contents, destination: snapped(layer.destination), source };
   }
 
   #fits(width: number, height: number): boolean {
@@ -120,7 +141,8 @@ export class GpuPainter {
     return tile;
   };
 
-  #paint(tile: GpuTile, { rendition, contents }: Quad): void {
+  readonly #paint = (tile: GpuTile, index: number): void => {
+    const { rendition, contents } = this.#quads[index];
     if (rendition) {
       tile.converter ??= new GpuConverter(this.gpu);
       tile.converter.convert(rendition, tile.view);
@@ -129,7 +151,7 @@ export class GpuPainter {
     const source = contents.subject as HTMLCanvasElement | VideoFrame;
     const destination = { texture: tile.texture, premultipliedAlpha: true };
     this.gpu.device.queue.copyExternalImageToTexture({ source }, destination, [contents.width, contents.height]);
-  }
+  };
 
   #uploadRectangles(quads: Quad[], width: number, height: number): GPUBuffer {
     const { device } = this.gpu;
@@ -140,18 +162,11 @@ export class GpuPainter {
       const usage = GPUBufferUsage.VERTEX | GPUBufferUsage.COPY_DST;
       this.#rectangleBuffer = device.createBuffer({ size: this.#rectangles.byteLength, usage });
     }
-    let at = 0;
-    const write = (rect: Rect, across: number, down: number) => {
-      this.#rectangles[at++] = rect.x / across;
-      this.#rectangles[at++] = rect.y / down;
-      this.#rectangles[at++] = rect.width / across;
-      this.#rectangles[at++] = rect.height / down;
-    };
-    for (const { destination, source } of quads) {
-      write(destination, width, height);
-      write(source, 1, 1);
+    for (let index = 0; index < quads.length; index++) {
+      writeRectangle(this.#rectangles, index * QUAD_FLOATS, quads[index].destination, width, height);
+      writeRectangle(this.#rectangles, index * QUAD_FLOATS + 4, quads[index].source, 1, 1);
     }
-    device.queue.writeBuffer(this.#rectangleBuffer, 0, this.#rectangles, 0, at);
+    device.queue.writeBuffer(this.#rectangleBuffer, 0, this.#rectangles, 0, quads.length * QUAD_FLOATS);
     return this.#rectangleBuffer;
   }
 }

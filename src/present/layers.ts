@@ -3,7 +3,7 @@ import type { Rect } from '../codecs/codec.ts';
 import { DecodedFrame, type Frame } from '../engine/frame.ts';
 import { type Rendition, WHOLE } from './conversion.ts';
 
-/** Every `destination` is in the canvas's own pixels. */
+/** Every `destination` is in the canvas's own pixels. A layer is never changed, so one that is given again costs little. */
 export interface FrameLayer {
   frame: Frame | VideoFrame;
   previous?: Frame | VideoFrame;
@@ -49,9 +49,12 @@ export function contentsOf({ frame, field, source, width, height }: Rendition): 
   return { subject: frame.facts, version: field ?? -1, source, width, height };
 }
 
+const sameSize = (a: Contents, b: Contents) => a.width === b.width && a.height === b.height;
+
 function sameContents(a: Contents, b: Contents): boolean {
-  if (a.subject !== b.subject || a.version !== b.version || a.width !== b.width || a.height !== b.height) return false;
-  const [p, q] = [a.source, b.source];
+  if (a.subject !== b.subject || a.version !== b.version || !sameSize(a, b)) return false;
+  const { source: p } = a;
+  const { source: q } = b;
   return p.x === q.x && p.y === q.y && p.width === q.width && p.height === q.height;
 }
 
@@ -62,29 +65,37 @@ export interface Tile {
 
 /** Keeps each layer's pixels from one draw to the next, so that a wall converts only the tiles that changed. */
 export class TileCache<Kind extends Tile> {
-  #tiles: Kind[] = [];
+  #tiles: (Kind | undefined)[] = [];
 
   /** A tile for each of `wanted`. `paint` fills those that are new or hold something else; the rest are destroyed. */
   update(wanted: Contents[], create: (contents: Contents) => Kind, paint: (tile: Kind, index: number) => void): Kind[] {
-    const spare = this.#tiles;
-    const take = (matches: (tile: Kind) => boolean) => {
-      const at = spare.findIndex(matches);
-      return at < 0 ? undefined : spare.splice(at, 1)[0];
-    };
-    const kept = wanted.map((contents) => take((tile) => sameContents(tile.contents, contents)));
-    this.#tiles = wanted.map((contents, index) => {
-      if (kept[index]) return kept[index];
-      const tile =
-        take(({ contents: old }) => old.width === contents.width && old.height === contents.height) ?? create(contents);
-      tile.contents = contents;
+    const tiles = wanted.map((contents, index) => this.#take(contents, index, sameContents));
+    for (let index = 0; index < wanted.length; index++) {
+      if (tiles[index]) continue;
+      const tile = this.#take(wanted[index], index, sameSize) ?? create(wanted[index]);
+      tile.contents = wanted[index];
+      tiles[index] = tile;
       paint(tile, index);
+    }
+    this.clear();
+    this.#tiles = tiles;
+    return tiles as Kind[];
+  }
+
+  /** The search starts at `index`, since layers mostly keep their places. */
+  #take(contents: Contents, index: number, matches: typeof sameSize): Kind | undefined {
+    const spare = this.#tiles;
+    for (let turn = 0; turn < spare.length; turn++) {
+      const at = (index + turn) % spare.length;
+      const tile = spare[at];
+      if (!tile || !matches(tile.contents, contents)) continue;
+      spare[at] = undefined;
       return tile;
-    });
-    for (const tile of spare) tile.destroy();
-    return this.#tiles;
+    }
+    return undefined;
   }
 
   clear(): void {
-    for (const tile of this.#tiles.splice(0)) tile.destroy();
+    while (this.#tiles.length > 0) this.#tiles.pop()?.destroy();
   }
 }

@@ -20,11 +20,8 @@ if (task === 'passes') {
   }
 } else {
   // The file over and over as one stream, so that what a stream allocates at its start counts once.
-  let left = Number(passes);
-  const media = await openMedia(await openFile(path));
-  const orAgain = (packet) => packet ?? (--left > 0 ? media.seek(0).then(read) : undefined);
-  const read = () => media.read().then(orAgain);
-  const open = async () => ({ read, close: () => media.close() });
+  const { size, read } = await openFile(path);
+  const open = () => openMedia({ size: size * Number(passes), read: (offset, length) => read(offset % size, length) });
   await report(await measurePass(await testEngine({ engine: 'gpu' }), open, { streams: 1, mode: 'dry' }));
 }
 process.exit(0);

@@ -125,8 +125,18 @@ const SECTIONS = {
       [HD, 30, 60],
       [sharedStream('avs/xavs_1080p.avs'), 120, 240],
       [benchmarkClip('1080p'), 60, 120],
+      [sharedStream('svac/ceiling.svac'), 20, 40],
     ]) {
       report(`garbage, kB a frame, ${basename(path)}`, (await garbagePerFrame(path, ...passes)) / 1000, 10, '');
+    }
+  },
+
+  async playing() {
+    for (const [name, cameras] of [
+      ['a live player', '1'],
+      ['a 16-tile wall', '16'],
+    ]) {
+      report(`garbage, kB a frame, ${name} in Chromium`, (await outputOf('play-garbage.js', cameras)) / 1000, 10, '');
     }
   },
 

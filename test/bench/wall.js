@@ -1,12 +1,12 @@
 // A wall of 16 live cameras in a real browser: `wall.js [--soak MINUTES] [--idle-gpu] [--json] [H264_CLIP]`.
 // By default it times the main thread. With --soak, cameras come and go while it watches memory, and it fails on growth.
 // --idle-gpu sends every command with no work in it, so that a software adapter keeps the pace of a real one.
-import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
-import { packetsOf, startRecorder } from '../browser/player-cameras.js';
+import { startRecorder } from '../browser/player-cameras.js';
 import { launchBrowser, startServer } from '../support/browser.js';
 import { seededRandom } from '../support/random.js';
+import { startCameras, watchGpu } from './live.js';
 
 const TILES = 16;
 const TARGET_MS = 2;
@@ -20,49 +20,6 @@ const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: { soak: { type: 'string' }, 'idle-gpu': { type: 'boolean' }, json: { type: 'boolean' } },
 });
-
-/** Runs in the page before the library: counts the bytes of every buffer and texture that is not yet destroyed. */
-function watchGpu(idle) {
-  globalThis.gpuObjects = new Map();
-  const sizes = { Buffer: (buffer) => buffer.size, Texture: (texture) => texture.width * texture.height * 4 };
-  for (const [kind, sizeOf] of Object.entries(sizes)) {
-    const create = GPUDevice.prototype[`create${kind}`];
-    const { prototype } = globalThis[`GPU${kind}`];
-    const { destroy } = prototype;
-    GPUDevice.prototype[`create${kind}`] = function (descriptor) {
-      const object = create.call(this, descriptor);
-      gpuObjects.set(object, sizeOf(object));
-      return object;
-    };
-    prototype.destroy = function () {
-      gpuObjects.delete(this);
-      destroy.call(this);
-    };
-  }
-  if (!idle) return;
-  const { dispatchWorkgroups } = GPUComputePassEncoder.prototype;
-  const { draw } = GPURenderPassEncoder.prototype;
-  GPUComputePassEncoder.prototype.dispatchWorkgroups = function () {
-    dispatchWorkgroups.call(this, 0);
-  };
-  GPURenderPassEncoder.prototype.draw = function () {
-    draw.call(this, 0);
-  };
-}
-
-async function startCameras(recorder) {
-  const h264 = await packetsOf(positionals[0] ? readFileSync(positionals[0]) : 'h264/baseline.h264');
-  const kinds = [
-    [h264, 'flv', 'ws'],
-    [h264, 'ps', 'http'],
-    [await packetsOf('avs/scene.avs'), 'raw', 'ws'],
-    [await packetsOf('svac/scene.svac'), 'raw', 'ws'],
-  ];
-  return kinds.map(([packets, format, scheme]) => {
-    const camera = recorder.live(packets, { format, frameRate: 25 });
-    return Object.assign(camera, { url: camera[scheme] });
-  });
-}
 
 async function metricsOf(session) {
   const { metrics } = await session.send('Performance.getMetrics');
@@ -200,7 +157,7 @@ const [browser, server, recorder] = await Promise.all([
   startRecorder(),
 ]);
 try {
-  const cameras = await startCameras(recorder);
+  const cameras = await startCameras(recorder, positionals[0]);
   const urls = Array.from({ length: TILES }, (_, index) => cameras[index % cameras.length].url);
   const page = await browser.newPage();
   const session = await page.createCDPSession();

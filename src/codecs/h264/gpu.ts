@@ -120,7 +120,10 @@ function deblockingPass(kernel: DeblockingKernel, lineSet: number) {
 }
 
 function scheduleDeblocking(batch: Batch): void {
-  for (const { kernel, workgroups, lineSet } of DEBLOCKING_PASSES) batch.dispatch(kernel.name, workgroups, lineSet);
+  for (let pass = 0; pass < DEBLOCKING_PASSES.length; pass++) {
+    const { kernel, workgroups, lineSet } = DEBLOCKING_PASSES[pass];
+    batch.dispatch(kernel.name, workgroups, lineSet);
+  }
 }
 
 function scheduleMbaffDeblocking(batch: Batch): void {

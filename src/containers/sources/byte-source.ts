@@ -114,6 +114,7 @@ export class SequentialSource implements ByteSource {
     for (;;) {
       for (; this.first < this.held.length; this.first++) {
         const piece = this.held[this.first];
+        if (offset === this.offset) return piece;
         if (offset < this.offset + piece.length) return piece.subarray(offset - this.offset);
         this.offset += piece.length;
       }

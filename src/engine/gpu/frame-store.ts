@@ -39,7 +39,8 @@ export class FrameStore {
   readonly #device: GPUDevice;
   readonly #uncleared = new Set<Block>();
   /** Blocks freed while commands that use them are being encoded. */
-  #leaving: Block[] | undefined;
+  readonly #leaving: Block[] = [];
+  #encoding = false;
   #resizing: Promise<unknown> = Promise.resolve();
 
   constructor(device: GPUDevice, budget: number, bankBytes = 2 ** 30) {
@@ -96,7 +97,7 @@ export class FrameStore {
 
   free(block: Block): void {
     this.#uncleared.delete(block);
-    if (this.#leaving) this.#leaving.push(block);
+    if (this.#encoding) this.#leaving.push(block);
     else {
       block.bank.blocks.splice(block.bank.blocks.indexOf(block), 1);
       block.bank.used -= block.words;
@@ -121,13 +122,12 @@ export class FrameStore {
 
   /** Until `endEncoding`, a freed block is not handed to another stream. */
   beginEncoding(): void {
-    this.#leaving ??= [];
+    this.#encoding = true;
   }
 
   endEncoding(): void {
-    const leaving = this.#leaving ?? [];
-    this.#leaving = undefined;
-    for (const block of leaving) this.free(block);
+    this.#encoding = false;
+    while (this.#leaving.length > 0) this.free(this.#leaving.pop() as Block);
   }
 
   /** Zeroes new blocks, so that none shows what another stream left there. */

@@ -111,7 +111,9 @@ export class Submission implements Batch {
     header[record + layout.RECORD_SCRATCH] = scratch ? addressOf(scratch) : address;
     header[record + layout.RECORD_TARGET] = address;
     for (let slot = 0; slot < SLOT_COUNT; slot++) this.#writeSlot(record, slot, target, target);
-    for (const slot of references) this.#writeSlot(record, slot, slots[slot]?.stored ?? target, target);
+    for (let at = 0; at < references.length; at++) {
+      this.#writeSlot(record, references[at], slots[references[at]]?.stored ?? target, target);
+    }
 
     const job = { plan, format, record, planOffset: this.#planWords };
     this.#planWords += spanOf(kernels, job);
@@ -200,7 +202,9 @@ export class Submission implements Batch {
     this.#parameterBuffer = this.#sized(this.#parameterBuffer, parameterBytes, GPUBufferUsage.UNIFORM);
     this.uploadBytes = this.#headerWords * 4 + parameterBytes;
     for (let index = 0; index < this.#groupCount; index++) {
-      for (const { plan, planOffset } of this.#groups[index].jobs) {
+      const { jobs } = this.#groups[index];
+      for (let at = 0; at < jobs.length; at++) {
+        const { plan, planOffset } = jobs[at];
         queue.writeBuffer(this.#planBuffer, planOffset * 4, plan.words, 0, plan.length);
         this.uploadBytes += plan.length * 4;
       }

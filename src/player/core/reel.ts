@@ -37,7 +37,7 @@ export class Reel {
   /** How many more to decode. Pictures that are already due take no room, since each replaces the one before. */
   room(time: number): number {
     let room = AHEAD;
-    for (const picture of this.#queue) if (picture.timestamp > time) room--;
+    for (let at = 0; at < this.#queue.length; at++) if (this.#queue[at].timestamp > time) room--;
     return room;
   }
 

@@ -17,9 +17,17 @@ export class Viewport {
   zoom = 1;
   #centreX = 0.5;
   #centreY = 0.5;
+  #last: { cell: Rect; aspect: number; placement: Placement } | undefined;
 
-  /** `aspect` is the picture's width over its height. */
+  /** `aspect` is the picture's width over its height. While nothing changes, the result is the same object. */
   place(cell: Rect, aspect: number): Placement {
+    if (this.#last?.cell !== cell || this.#last.aspect !== aspect) {
+      this.#last = { cell, aspect, placement: this.#placeAnew(cell, aspect) };
+    }
+    return this.#last.placement;
+  }
+
+  #placeAnew(cell: Rect, aspect: number): Placement {
     const [fullWidth, fullHeight] = this.#fullSize(cell, aspect);
     const across = Math.min(1, cell.width / fullWidth);
     const down = Math.min(1, cell.height / fullHeight);
@@ -46,6 +54,7 @@ export class Viewport {
     const shift = 1 - before / this.zoom;
     this.#centreX += (x / width) * shift;
     this.#centreY += (y / height) * shift;
+    this.#last = undefined;
     this.place(cell, aspect);
   }
 
@@ -54,6 +63,7 @@ export class Viewport {
     const [width, height] = this.#fullSize(cell, aspect);
     this.#centreX -= x / width;
     this.#centreY -= y / height;
+    this.#last = undefined;
     this.place(cell, aspect);
   }
 

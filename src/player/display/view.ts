@@ -1,7 +1,7 @@
 // One camera in one rectangle of a canvas: the picture, what the stream draws over it, and what we say about it.
 import type { Rect } from '../../codecs/codec.ts';
 import { WavewallError } from '../../errors.ts';
-import type { Layer } from '../../present/surface.ts';
+import type { FrameLayer, Layer } from '../../present/layers.ts';
 import type { Playback } from '../core/playback.ts';
 import { clamp, Viewport } from '../core/viewport.ts';
 import type { Badge, Notice } from '../strings.ts';
@@ -23,6 +23,7 @@ export class View {
   readonly #stage: Stage;
   readonly #overlay = new OverlaySprite();
   readonly #sprites = { label: new Sprite(), badges: new Sprite(), notice: new Sprite() };
+  #frameLayer: FrameLayer | undefined;
   #captionLayers: Layer[] = [];
   #captionKey = '';
 
@@ -79,15 +80,22 @@ export class View {
     if (playback && frame) {
       this.aspect = frame.displayWidth / frame.displayHeight;
       const placement = this.viewport.place(this.cell, this.aspect);
-      layers.push({ frame, previous: playback.pipeline.reel.previous, field: playback.field, ...placement });
-      const stage = this.#stage;
+      const { source, destination } = placement;
+      const { field } = playback;
+      let layer = this.#frameLayer;
+      if (layer?.frame !== frame || layer.field !== field || layer.source !== source) {
+        layer = this.#frameLayer = { frame, previous: playback.pipeline.reel.previous, field, source, destination };
+      }
+      layers.push(layer);
       const metadata = overlayOf(playback, switches);
       const overlay =
-        metadata && this.#overlay.layer(frame, metadata, placement, stage.size.scale, () => stage.invalidate());
+        metadata && this.#overlay.layer(frame, metadata, placement, this.#stage.size.scale, this.#invalidate);
       if (overlay) layers.push(overlay);
     }
     layers.push(...this.#captionLayers);
   }
+
+  readonly #invalidate = () => this.#stage.invalidate();
 
   /** The whole picture at its own size, whatever the zoom. */
   async snapshot(playback: Playback | undefined, switches: Switches): Promise<Blob> {
@@ -114,5 +122,6 @@ export class View {
     for (const sprite of Object.values(this.#sprites)) sprite.release();
     this.#captionLayers = [];
     this.#captionKey = '';
+    this.#frameLayer = undefined;
   }
 }

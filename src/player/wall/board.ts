@@ -41,6 +41,7 @@ export class Board implements Performer {
   readonly #gap: number;
   readonly #roster: Roster;
   #cells: Rect[] = [];
+  #backgrounds: Layer[] = [];
   #cameras: Camera[] = [];
   #onPage = new Set<Camera>();
   #changed = false;
@@ -126,8 +127,7 @@ export class Board implements Performer {
 
   /** The tiles, without the marks of what the viewer is doing. */
   layers(): Layer[] {
-    const layers: Layer[] = [];
-    if (!this.enlarged) for (const destination of this.#cells) layers.push(fill(CELL_COLOUR, destination));
+    const layers = this.enlarged ? [] : this.#backgrounds.slice();
     for (const camera of this.#onPage) camera.view.compose(camera.shown, this.switches, layers);
     return layers;
   }
@@ -143,6 +143,7 @@ export class Board implements Performer {
     const { cells } = seating.grid;
     const inWindow = this.#windowTest();
     this.#cells = cellsOf(seating.grid, width, height, Math.round(this.#gap * scale));
+    this.#backgrounds = this.#cells.map((destination) => fill(CELL_COLOUR, destination));
     this.#onPage = new Set();
     seating.seats.forEach((camera, seat) => {
       if (!camera) return;

@@ -54,7 +54,8 @@ export class FrameStore {
   /** Releases what is no longer needed. */
   sweep(): void {
     let kept = 0;
-    for (const frame of this.frames) {
+    for (let at = 0; at < this.frames.length; at++) {
+      const frame = this.frames[at];
       if (!frame.isReference && frame !== this.current) this.dropMotion(frame);
       if (frame.isReference || frame.info || frame === this.current || frame === this.previous) {
         this.frames[kept++] = frame;

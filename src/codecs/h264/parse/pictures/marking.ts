@@ -48,7 +48,8 @@ export function slideWindow(frames: readonly Frame[], current: Frame, sps: Sps):
     let count = 0;
     let oldest: Frame | null = null;
     let oldestAge = -1;
-    for (const frame of frames) {
+    for (let at = 0; at < frames.length; at++) {
+      const frame = frames[at];
       // Only damage repeats a frame_num.
       if (frame !== current && current.shortTerm && frame.frameNum === current.frameNum) frame.shortTerm = 0;
       if (!frame.isReference) continue;
