@@ -34,7 +34,7 @@ export interface MediaDecodeOptions extends DecodeOptions {
 
 export type PacketSource = Pick<Media, 'read' | 'close'> & Partial<Pick<Media, 'seekable' | 'take'>>;
 
-const PACKETS_AHEAD = 20;
+const PACKETS_AHEAD = 32;
 
 /**
  * Decodes a file, URL, bytes or stream, and yields its frames in display order. Close each frame when done with it.

@@ -43,7 +43,7 @@ export interface StreamHost {
   forget(stream: Stream): void;
 }
 
-/** Chunks that may be parsed ahead of reconstruction. Under the twins each is a whole frame's memory. */
+/** Chunks that each lane may parse ahead of reconstruction. Under the twins each is a whole frame's memory. */
 const PLANS_AHEAD = 8;
 const FRAMES_AHEAD = 2;
 const MAX_DEATHS_IN_A_ROW = 3;
@@ -220,7 +220,7 @@ export class Stream {
   #feed(): void {
     const parsing = this.#run?.parsing;
     while (parsing?.accepting && this.#waiting.length > 0) {
-      const limit = this.memory ? PLANS_AHEAD : Math.min(FRAMES_AHEAD, Number(this.#options.room()));
+      const limit = this.memory ? PLANS_AHEAD * parsing.lanes : Math.min(FRAMES_AHEAD, Number(this.#options.room()));
       this.#held ||= limit < FRAMES_AHEAD;
       if (this.#started.length >= limit) return;
       const chunk = this.#waiting.shift() as Chunk;

@@ -10,6 +10,8 @@ import type { FrameStore } from './frame-store.ts';
 
 /** A larger picture is read at once instead of being kept, which bounds what the references hold. */
 const MAX_UNREAD_BYTES = 4 * 2 ** 20;
+/** Passing over this much of a picture takes about as long as parsing a byte. */
+const SAMPLES_PER_BYTE_OF_WORK = 512;
 
 export function hasBSlices(picture: CodedPicture): boolean {
   return picture.slices.some((slice) => slice.header.sliceType === B_SLICE);
@@ -28,7 +30,8 @@ export class Reconstructor {
   /** For plans that are wanted only for their motion. */
   private readonly motionPlanner = new Planner({ planBuffer: (words) => this.scratchOf(words) });
   private scratch = new Uint32Array(0);
-  private turn = 0;
+  /** How much more work each lane has been dealt than the one with the least. */
+  private readonly loads: Int32Array;
   private motionIsUsed = false;
 
   constructor(sink: PictureSink, options: ParserOptions, store: FrameStore, buffers: UnitBuffers) {
@@ -37,12 +40,12 @@ export class Reconstructor {
     this.store = store;
     this.buffers = buffers;
     this.planner = new Planner(sink);
+    this.loads = new Int32Array(options.lanes);
   }
 
   /** Takes over the picture's buffers. While `recovering`, references from before the start are expected to lack. */
   reconstruct(picture: CodedPicture, frame: Frame, recovering: boolean): void {
-    const own = this.turn === this.options.lane;
-    this.turn = (this.turn + 1) % this.options.lanes;
+    const own = this.deal(picture) === this.options.lane;
     const bidirectional = hasBSlices(picture);
     this.motionIsUsed ||= bidirectional;
     const hasMotion = picture.header.nalRefIdc !== 0 && (picture.header.structure !== FRAME || !isIntra(picture));
@@ -70,6 +73,19 @@ export class Reconstructor {
     writer.beginPicture(format, planStructure(missing, false), 0, 0, 0);
     if (missing === FRAME) this.sink.reconstruct(frame.slot, [], writer.finish(-1), false);
     else this.sink.reconstruct(frame.slot, [frame.slot], writer.finish(frame.slot, true), false);
+  }
+
+  /** Gives the picture to the lane with the least work, so that a key frame earns its lane a rest. All lanes reckon alike. */
+  private deal({ header, slices }: CodedPicture): number {
+    const { loads } = this;
+    const { width, height } = header.parameters.format;
+    const lane = loads.indexOf(0);
+    loads[lane] = (width * height) / SAMPLES_PER_BYTE_OF_WORK + 1;
+    for (let at = 0; at < slices.length; at++) loads[lane] += slices[at].length;
+    let least = loads[lane];
+    for (let at = 0; at < loads.length; at++) least = Math.min(least, loads[at]);
+    for (let at = 0; at < loads.length; at++) loads[at] -= least;
+    return lane;
   }
 
   private send(frame: Frame, recovering: boolean): void {
