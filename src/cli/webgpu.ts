@@ -42,7 +42,7 @@ function unpackSwiftShader(): string | undefined {
 
 function findSoftwareDriver(): string | undefined {
   if (process.platform !== 'linux') return undefined;
-  const folder = unpackSwiftShader() ?? BROWSER_FOLDERS.find((each) => existsSync(join(each, DRIVER)));
+  const folder = BROWSER_FOLDERS.find((each) => existsSync(join(each, DRIVER))) ?? unpackSwiftShader();
   return folder && join(folder, DRIVER);
 }
 
@@ -85,5 +85,5 @@ export async function findWebGpu(software: boolean): Promise<GPU> {
     await connect();
   }
   if (instance) return instance;
-  throw new WavewallError('no-gpu', 'WebGPU found no adapter; for a software one: npm install @sparticuz/chromium');
+  throw new WavewallError('no-gpu', 'WebGPU found no adapter; for a software one, install Chromium or Chrome');
 }

@@ -1,11 +1,11 @@
-// A real browser with WebGPU: the one from npm on Linux, the installed Chrome elsewhere or where CHROME names one.
+// A real browser with WebGPU: a headless Chromium on Linux, the installed Chrome elsewhere or where CHROME names one.
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { PNG } from 'pngjs';
 import puppeteer from 'puppeteer-core';
 import { createServer } from 'vite';
 import { bundledWorkers } from '../../scripts/plugins.js';
-import { npmChromium } from './chromium.js';
+import { linuxChromium } from './chromium.js';
 
 const ROOT = join(import.meta.dirname, '../..');
 const QUIET = ['background-networking', 'component-update', 'sync', 'quic'].map((name) => `--disable-${name}`);
@@ -23,7 +23,7 @@ export async function launchBrowser({ args = [], networkEnabled = true } = {}) {
   const installed = process.env.CHROME ? { executablePath: process.env.CHROME } : { channel: 'chrome' };
   const software = process.platform === 'linux' && !process.env.CHROME;
   return puppeteer.launch({
-    ...(software ? npmChromium() : installed),
+    ...(software ? linuxChromium() : installed),
     protocolTimeout: 900_000,
     networkEnabled,
     args: [

@@ -1,9 +1,10 @@
-// The Chromium that comes from npm, unpacked once for every test process.
+// Chromium on Linux: Debian's where it is installed, or else the one from npm, which needs no system install.
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 
 const ROOT = join(import.meta.dirname, '../..');
+const DEBIAN_SHELL = '/usr/lib/chromium/chromium-headless-shell';
 const UNPACK = "import('@sparticuz/chromium').then((module) => module.default.executablePath())";
 const OWN_FONTS =
   '<fontconfig><dir prefix="relative">fonts</dir><cachedir prefix="xdg">fontconfig</cachedir></fontconfig>';
@@ -26,7 +27,8 @@ function unpack(folder) {
 }
 
 /** Puppeteer's options for it. */
-export function npmChromium() {
+export function linuxChromium() {
+  if (existsSync(DEBIAN_SHELL)) return { executablePath: DEBIAN_SHELL, headless: 'shell' };
   const folder = join(ROOT, 'node_modules/.cache/wavewall/chromium');
   if (!existsSync(folder)) unpack(folder);
   const LD_LIBRARY_PATH = [join(folder, 'al2023/lib'), process.env.LD_LIBRARY_PATH].filter(Boolean).join(delimiter);
