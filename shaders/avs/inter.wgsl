@@ -96,7 +96,7 @@ fn interpolateChroma(plane: Plane, whole: vec2i, phase: vec2i) -> vec4u {
 
 // Four rows of four samples.
 fn predict(component: u32, origin: vec2i, motion: u32) -> vec4u {
-  let reference = planWord(HEADER_REFERENCES + (motion & MOTION_REFERENCE_MASK));
+  let reference = headerWord(HEADER_REFERENCES + (motion & MOTION_REFERENCE_MASK));
   let plane = surfacePlane(slotAddress(reference & 0xffu), reference >> 8u, component);
   var vector = vec2i(motionX(vec4u(motion)).x, motionY(vec4u(motion)).x);
   let isChroma = component != 0u;
@@ -151,7 +151,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     }
     var prediction = predict(tile.component, origin, motion);
     if ((info & MB_WEIGHTED) != 0u) {
-      let weights = planWord(planWord(HEADER_ROW_WEIGHTS) + (block.y >> 1u));
+      let weights = planWord(headerWord(HEADER_ROW_WEIGHTS) + (block.y >> 1u));
       let weight = planWord(weights + (motion & MOTION_REFERENCE_MASK));
       prediction = applyWeight(prediction, weight >> select(16u, 0u, tile.component == 0u));
     }

@@ -98,7 +98,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
   if (!locate(workgroup).valid) {
     return;
   }
-  let macroblock = macroblockAt(planWord(planWord(planWord(HEADER_LEVELS) + work.argument) + work.index));
+  let macroblock = macroblockAt(planWord(planWord(headerWord(HEADER_LEVELS) + work.argument) + work.index));
   let entry = macroblockEntry(macroblock);
   let info = planWord(entry);
   let block = invocation >> 3u;

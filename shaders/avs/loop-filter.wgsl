@@ -38,9 +38,9 @@ fn transposeBytes(rows: vec4u) -> vec4u {
 
 // Filters four lines across a horizontal edge (9.11.3 to 9.11.5).
 fn filterLines(sides: Sides, isStrong: bool, qp: i32, isLuma: bool) -> Sides {
-  let indexA = u32(clamp(qp + bitcast<i32>(planWord(HEADER_ALPHA_OFFSET)), 0, 63));
+  let indexA = u32(clamp(qp + bitcast<i32>(headerWord(HEADER_ALPHA_OFFSET)), 0, 63));
   let alpha = filterAlpha(indexA);
-  let beta = vec4i(filterBeta(u32(clamp(qp + bitcast<i32>(planWord(HEADER_BETA_OFFSET)), 0, 63))));
+  let beta = vec4i(filterBeta(u32(clamp(qp + bitcast<i32>(headerWord(HEADER_BETA_OFFSET)), 0, 63))));
   let p2 = unpackBytes(sides.p.y);
   let p1 = unpackBytes(sides.p.z);
   let p0 = unpackBytes(sides.p.w);
@@ -104,7 +104,7 @@ struct HalfEdges {
 
 // `corner` counts 8×8 luma blocks.
 fn halfEdgesAt(corner: vec2u, component: u32) -> HalfEdges {
-  let blocks = 2u * vec2u(planWord(HEADER_MB_WIDTH), planWord(HEADER_MB_HEIGHT));
+  let blocks = 2u * vec2u(headerWord(HEADER_MB_WIDTH), headerWord(HEADER_MB_HEIGHT));
   var infos: vec4u;
   var qps: vec4u;
   var firstMotions: vec4u;

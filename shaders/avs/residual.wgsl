@@ -6,8 +6,8 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     return;
   }
   let index = work.index * BLOCKS_PER_WORKGROUP + (invocation >> 3u);
-  let isCoded = index < planWord(HEADER_RESIDUAL_COUNT);
-  let entry = planWord(HEADER_RESIDUALS) + select(0u, 2u * index, isCoded);
+  let isCoded = index < headerWord(HEADER_RESIDUAL_COUNT);
+  let entry = headerWord(HEADER_RESIDUALS) + select(0u, 2u * index, isCoded);
   let place = planWord(entry);
   let block = place >> PLACE_BLOCK_SHIFT;
   let component = componentOf(block);

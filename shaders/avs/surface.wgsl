@@ -9,7 +9,7 @@ fn surfacePlane(address: u32, structure: u32, component: u32) -> Plane {
 }
 
 fn targetPlane(component: u32) -> Plane {
-  return surfacePlane(work.picture.address, planWord(HEADER_STRUCTURE), component);
+  return surfacePlane(work.picture.address, headerWord(HEADER_STRUCTURE), component);
 }
 
 // log2 of the luma samples that one sample of the component spans, across and down.
@@ -26,7 +26,7 @@ struct Tile {
 // Deals out a grid of tiles over Y, then U, then V, row by row. A workgroup stays within one component.
 // `perMacroblock` is the luma tiles along a macroblock's side, and `extra` the tiles added to each row and column.
 fn tileOf(invocation: u32, perMacroblock: u32, extra: u32) -> Tile {
-  let size = perMacroblock * vec2u(planWord(HEADER_MB_WIDTH), planWord(HEADER_MB_HEIGHT));
+  let size = perMacroblock * vec2u(headerWord(HEADER_MB_WIDTH), headerWord(HEADER_MB_HEIGHT));
   let luma = size + extra;
   let chroma = (size >> subsampling(1u)) + extra;
   let lumaGroups = (luma.x * luma.y + WORKGROUP_SIZE - 1u) / WORKGROUP_SIZE;
@@ -41,7 +41,7 @@ fn tileOf(invocation: u32, perMacroblock: u32, extra: u32) -> Tile {
 }
 
 fn macroblockEntry(macroblock: vec2u) -> u32 {
-  return MACROBLOCKS + 2u * (macroblock.y * planWord(HEADER_MB_WIDTH) + macroblock.x);
+  return MACROBLOCKS + 2u * (macroblock.y * headerWord(HEADER_MB_WIDTH) + macroblock.x);
 }
 
 fn macroblockAt(place: u32) -> vec2u {
@@ -76,7 +76,7 @@ fn componentQp(info: u32, component: u32) -> u32 {
   if (component == 0u) {
     return qp;
   }
-  let delta = bitcast<i32>(planWord(HEADER_CHROMA_QP_DELTAS + component - 1u));
+  let delta = bitcast<i32>(headerWord(HEADER_CHROMA_QP_DELTAS + component - 1u));
   return u32(chromaQp(u32(clamp(i32(qp) + delta, 0, 63))));
 }
 

@@ -33,7 +33,7 @@ fn roundRow(sums: Row, shift: u32) -> Row {
 fn transformRow(start: u32, qp: u32, row: u32) -> Row {
   let opening = planWord(start);
   let count = min(opening & BLOCK_COUNT_MASK, 64u);
-  let last = (opening >> BLOCK_LAST_SHIFT) + select(64u, 0u, planWord(HEADER_STRUCTURE) == STRUCTURE_FRAME);
+  let last = (opening >> BLOCK_LAST_SHIFT) + select(64u, 0u, headerWord(HEADER_STRUCTURE) == STRUCTURE_FRAME);
   let scale = dequantScale(qp);
   let shift = u32(dequantShift(qp));
   var sums: Row;

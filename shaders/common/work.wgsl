@@ -1,17 +1,35 @@
 // Tells a workgroup which picture of the batch it works on, and where that picture's data lies.
 
+// One picture's share of a dispatch.
+struct DispatchRow {
+  firstWorkgroup: u32,
+  @size(12) record: u32,
+}
+
 struct Dispatch {
-  // Where in `plans` the rows (first workgroup, picture record) of this dispatch start.
-  rows: u32,
   rowCount: u32,
   workgroups: u32,
   gridWidth: u32,
   argument: u32,
+  // Where in `plans` the pictures' slot tables start.
+  slots: u32,
+  @align(16) rows: array<DispatchRow, MAX_PICTURES>,
 }
 
+struct PictureRecord {
+  // The target's width, and its height in the upper 16 bits.
+  size: u32,
+  plan: u32,
+  scratch: u32,
+  address: u32,
+  header: array<vec4u, RECORDED_PLAN_WORDS / 4u>,
+}
+
+// What a whole workgroup reads alike is in uniform buffers, which spares each invocation a chain of storage loads.
 @group(0) @binding(0) var<uniform> dispatch: Dispatch;
-// Binding 1 is `plans`, which the engine declares: most kernels only read it.
-@group(0) @binding(2) var<storage, read> tables: array<i32>;
+@group(0) @binding(1) var<uniform> records: array<PictureRecord, MAX_PICTURES>;
+// Binding 2 is `plans`, which the engine declares: most kernels only read it.
+@group(0) @binding(3) var<storage, read> tables: array<i32>;
 
 // A picture in the frame store: the word address of its luma plane, and its coded size in luma samples.
 struct Picture {
@@ -43,19 +61,19 @@ fn locate(workgroup: vec3u) -> Work {
   var span = dispatch.rowCount;
   while (span > 1u) {
     let lower = span >> 1u;
-    row += select(0u, lower, plans[dispatch.rows + 2u * (row + lower)] <= flat);
+    row += select(0u, lower, dispatch.rows[row + lower].firstWorkgroup <= flat);
     span -= lower;
   }
-  let record = plans[dispatch.rows + 2u * row + 1u];
-  let size = plans[record + RECORD_SIZE];
+  let record = dispatch.rows[row].record;
+  let size = records[record].size;
   let found = Work(
     flat < dispatch.workgroups,
-    flat - plans[dispatch.rows + 2u * row],
+    flat - dispatch.rows[row].firstWorkgroup,
     dispatch.argument,
     record,
-    plans[record + RECORD_PLAN],
-    plans[record + RECORD_SCRATCH],
-    Picture(plans[record + RECORD_TARGET], size & 0xffffu, size >> 16u),
+    records[record].plan,
+    records[record].scratch,
+    Picture(records[record].address, size & 0xffffu, size >> 16u),
   );
   work = found;
   return found;
@@ -65,13 +83,22 @@ fn planWord(offset: u32) -> u32 {
   return plans[work.plan + offset];
 }
 
+fn headerWordOf(record: u32, offset: u32) -> u32 {
+  return records[record].header[offset >> 2u][offset & 3u];
+}
+
+// planWord(), but faster, for an offset below RECORDED_PLAN_WORDS.
+fn headerWord(offset: u32) -> u32 {
+  return headerWordOf(work.record, offset);
+}
+
 // One of a run of coefficients at `first`. `narrow` is 1 if they go two to a word.
 fn planCoefficient(first: u32, narrow: u32, place: u32) -> u32 {
   return u32(i32(planWord(first + (place >> narrow)) << (16u * (narrow & ~place))) >> (16u * narrow));
 }
 
 fn slotEntry(slot: u32) -> u32 {
-  return work.record + RECORD_SLOTS + (slot & (SLOT_COUNT - 1u)) * SLOT_WORDS;
+  return dispatch.slots + (work.record * SLOT_COUNT + (slot & (SLOT_COUNT - 1u))) * SLOT_WORDS;
 }
 
 // A reference of the target's own size. Any other slot gives the target, so no slot leads outside the stream.

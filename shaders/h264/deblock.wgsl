@@ -39,7 +39,7 @@ fn filterLine(index: u32, component: u32, line: u32) {
   if (pending == 0u) {
     return;
   }
-  let mb = macroblockOf(planWord(planWord(PLAN_FILTERED) + index));
+  let mb = macroblockOf(planWord(headerWord(PLAN_FILTERED) + index));
   let plane = targetPlane(mb, component);
   let kept = keptOffset(index, line);
   // What edge 2 or 3 reads in place of the picture's samples.
@@ -82,9 +82,9 @@ fn linesInPass(component: u32) -> vec2u {
 @compute @workgroup_size(GROUP_SIZE)
 fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) lane: u32) {
   let here = locate(workgroup);
-  var macroblocks = vec2u(planWord(select(PLAN_FILTERED + 1u, PLAN_INNER_COUNT, LAST_EDGE)));
+  var macroblocks = vec2u(headerWord(select(PLAN_FILTERED + 1u, PLAN_INNER_COUNT, LAST_EDGE)));
   if (LAST_EDGE) {
-    macroblocks.x = planWord(PLAN_FINE_COUNT);
+    macroblocks.x = headerWord(PLAN_FINE_COUNT);
   }
   // The workgroups of luma come first, then those of each chroma component.
   let items = macroblocks * vec2u(linesInPass(0u).y, linesInPass(1u).y);

@@ -10,7 +10,7 @@ const INNER = 2u;
 
 // The offset of a word of the record. Records are interleaved, so that neighbouring invocations share cache lines.
 fn edgeWord(index: u32, word: u32) -> u32 {
-  return planWord(PLAN_COEFFICIENTS) + word * planWord(PLAN_FILTERED + 1u) + index;
+  return headerWord(PLAN_COEFFICIENTS) + word * headerWord(PLAN_FILTERED + 1u) + index;
 }
 
 // A luma line's four strengths, a nibble for each edge.

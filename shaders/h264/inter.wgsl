@@ -82,10 +82,10 @@ fn hasResidual(mb: Macroblock, place: vec2u) -> bool {
 fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) lane: u32) {
   let here = locate(workgroup);
   let index = (here.index * GROUP_SIZE + lane) / BLOCKS;
-  if (!here.valid || index >= planWord(PLAN_MOVING + 1u)) {
+  if (!here.valid || index >= headerWord(PLAN_MOVING + 1u)) {
     return;
   }
-  let mb = macroblockOf(planWord(planWord(PLAN_MOVING) + index));
+  let mb = macroblockOf(planWord(headerWord(PLAN_MOVING) + index));
   let block = lane % BLOCKS;
   let component = select(1u + block / (BLOCKS / 2u), 0u, LUMA);
   let place = select(vec2u(block & 1u, (block % (BLOCKS / 2u)) >> 1u), vec2u(block & 3u, block >> 2u), LUMA);

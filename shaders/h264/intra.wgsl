@@ -255,7 +255,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     return;
   }
   // Read through `here`, not planWord(), so that the barriers are known to be uniform.
-  let level = plans[here.plan + plans[here.plan + PLAN_LEVELS] + here.argument];
+  let level = plans[here.plan + headerWordOf(here.record, PLAN_LEVELS) + here.argument];
   let position = plans[here.plan + level + here.index];
   let x = position & 0xffffu;
   let y = position >> 16u;

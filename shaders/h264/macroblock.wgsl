@@ -55,7 +55,7 @@ fn isField(mb: Macroblock) -> bool {
 // Of a field macroblock.
 fn parityOf(mb: Macroblock) -> u32 {
   if (FIELD_PICTURE) {
-    return planWord(PLAN_STRUCTURE) & 1u;
+    return headerWord(PLAN_STRUCTURE) & 1u;
   }
   return mb.y & 1u;
 }
@@ -67,7 +67,7 @@ fn rowOf(mb: Macroblock) -> u32 {
 
 // The offset of the macroblock's slice's record.
 fn sliceOf(mb: Macroblock) -> u32 {
-  return planWord(PLAN_SLICES) + (mb.info >> INFO_SLICE_SHIFT) * SLICE_WORDS;
+  return headerWord(PLAN_SLICES) + (mb.info >> INFO_SLICE_SHIFT) * SLICE_WORDS;
 }
 
 fn signedByte(word: u32, index: u32) -> i32 {

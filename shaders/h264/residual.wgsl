@@ -14,7 +14,7 @@ struct Coefficients {
 fn coefficientsOf(mb: Macroblock) -> Coefficients {
   let residual = planWord(mb.data + MB_RESIDUAL);
   let count = (residual >> RESIDUAL_COUNT_SHIFT) & RESIDUAL_COUNT_MASK;
-  let offset = planWord(PLAN_COEFFICIENTS) + select(planWord(mb.data - 1u), 0u, count == 0u);
+  let offset = headerWord(PLAN_COEFFICIENTS) + select(planWord(mb.data - 1u), 0u, count == 0u);
   return Coefficients(offset, count, u32((residual & RESIDUAL_NARROW) != 0u));
 }
 

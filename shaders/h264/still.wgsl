@@ -19,7 +19,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
   let here = locate(workgroup);
   let index = (here.index * GROUP_SIZE + lane) >> 2u;
   let width = here.picture.width >> 4u;
-  if (!here.valid || index >= width * planWord(PLAN_HEIGHT_IN_MBS)) {
+  if (!here.valid || index >= width * headerWord(PLAN_HEIGHT_IN_MBS)) {
     return;
   }
   let mb = macroblockAt(index % width, index / width);

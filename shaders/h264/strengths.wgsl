@@ -80,10 +80,10 @@ fn lineStrengths(mb: Macroblock, other: Macroblock, direction: u32, line: u32) -
 fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) lane: u32) {
   let here = locate(workgroup);
   let index = (here.index * GROUP_SIZE + lane) >> 3u;
-  if (!here.valid || index >= planWord(PLAN_FILTERED + 1u)) {
+  if (!here.valid || index >= headerWord(PLAN_FILTERED + 1u)) {
     return;
   }
-  let mb = macroblockOf(planWord(planWord(PLAN_FILTERED) + index));
+  let mb = macroblockOf(planWord(headerWord(PLAN_FILTERED) + index));
   let direction = (lane >> 2u) & 1u;
   let line = lane & 3u;
   let other = neighbourOf(mb, direction);

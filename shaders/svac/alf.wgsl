@@ -25,11 +25,11 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_id) l
     return;
   }
   let component = unit.component;
-  let source = truePlane(sparePicture(), component, planWord(PLAN_SIZE));
+  let source = truePlane(sparePicture(), component, headerWord(PLAN_SIZE));
   let destination = planeOf(work.picture, component);
   // A CTU's filter applies four rows above it.
   let ctu = ctuAt(component, unit.position + vec2i(0, 4));
-  let log2Rows = planWord(PLAN_CTU_LOG2) - subsampling(component).y;
+  let log2Rows = headerWord(PLAN_CTU_LOG2) - subsampling(component).y;
   let next = i32((ctu.y + 1u) << log2Rows);
   let rows = vec2i(i32(ctu.y << log2Rows) - 4, select(next - 5, next, next >= destination.height));
   let index = select(ctuWord(ctu, CTU_SHARED) & 15u, ALF_LUMA_FILTERS + component - 1u, component != 0u);

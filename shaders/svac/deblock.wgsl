@@ -125,10 +125,10 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_id) l
   var southEast = loadQuadrant(plane, at, needed.w);
 
   // Vertical edges come first, except that the western half edge may belong to an earlier CTU than they do.
-  let ctuMask = vec2u((1u << planWord(PLAN_CTU_LOG2)) - 1u) >> subsampling(component);
+  let ctuMask = vec2u((1u << headerWord(PLAN_CTU_LOG2)) - 1u) >> subsampling(component);
   let startsCtu = (vec2u(at) & ctuMask) == vec2u(0u);
   let westTurn = select(2u, u32(startsCtu.y), DEBLOCK_BY_CTU && startsCtu.x);
-  let sharpness = planWord(PLAN_SHARPNESS);
+  let sharpness = headerWord(PLAN_SHARPNESS);
   for (var turn = 0u; turn < 3u; turn++) {
     // One call of the filter serves every order, so that neighbouring invocations do not part ways in it.
     let isWest = turn == westTurn;

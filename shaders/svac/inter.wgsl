@@ -71,7 +71,7 @@ fn predictUnit(block: Block, unit: Unit) -> Rows {
   let references = select(1u + u32((block.info & INFO_COMPOUND) != 0u), 0u, (block.info & INFO_GREY) != 0u);
   for (var reference = 0u; reference < references; reference++) {
     let picture = referenceOf(block, select(INFO_SLOT_SHIFT, INFO_SECOND_SLOT_SHIFT, reference == 1u));
-    let source = truePlane(picture, unit.component, planWord(PLAN_SIZE));
+    let source = truePlane(picture, unit.component, headerWord(PLAN_SIZE));
     let motion = vectorOf(block, unit, reference) << (vec2u(1u) - subsampling(unit.component));
     let next = interpolate(source, unit.position * 16 + motion, field(block.info, INFO_FILTER_SHIFT, 2u));
     if (reference == 0u) {

@@ -161,9 +161,9 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
   if (!here.valid) {
     return;
   }
-  let lists = here.plan + PLAN_LISTS;
-  let index = plans[here.plan + plans[lists + LIST_INTRA_LEVELS] + here.argument] + here.index;
-  let group = here.plan + plans[lists + LIST_INTRA_GROUPS] + index * GROUP_WORDS;
+  let levels = here.plan + headerWordOf(here.record, PLAN_LISTS + LIST_INTRA_LEVELS);
+  let index = plans[levels + here.argument] + here.index;
+  let group = here.plan + headerWordOf(here.record, PLAN_LISTS + LIST_INTRA_GROUPS) + index * GROUP_WORDS;
   let stepCount = min(plans[group + GROUP_STEPS], MAX_GROUP_STEPS);
   let steps = listStart(LIST_INTRA_STEPS) + plans[group + GROUP_FIRST_STEP];
   let picture = workingPicture();

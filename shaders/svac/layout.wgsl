@@ -1,7 +1,7 @@
 // Shared by every SVAC kernel: where the plan's lists, the working memory and each invocation's samples lie.
 
 fn listStart(list: u32) -> u32 {
-  return planWord(PLAN_LISTS + list);
+  return headerWord(PLAN_LISTS + list);
 }
 
 fn listWords(list: u32) -> u32 {
@@ -42,7 +42,7 @@ fn cellAddress(cell: vec2u) -> u32 {
 }
 
 fn lateStages() -> u32 {
-  return planWord(PLAN_STAGES) & (STAGE_SAO | STAGE_ALF);
+  return headerWord(PLAN_STAGES) & (STAGE_SAO | STAGE_ALF);
 }
 
 // SAO and ALF each move the picture between the target and the spare, so with only one of them it starts in the spare.
@@ -69,11 +69,11 @@ fn truePlane(picture: Picture, component: u32, size: u32) -> Plane {
 // The CTU that covers a position in a component, or the nearest one.
 fn ctuAt(component: u32, position: vec2i) -> vec2u {
   let last = vec2u(work.picture.width, work.picture.height) - 1u;
-  return min(vec2u(position) << subsampling(component), last) >> vec2u(planWord(PLAN_CTU_LOG2));
+  return min(vec2u(position) << subsampling(component), last) >> vec2u(headerWord(PLAN_CTU_LOG2));
 }
 
 fn ctuWord(ctu: vec2u, word: u32) -> u32 {
-  let columns = ((work.picture.width - 1u) >> planWord(PLAN_CTU_LOG2)) + 1u;
+  let columns = ((work.picture.width - 1u) >> headerWord(PLAN_CTU_LOG2)) + 1u;
   return planWord(listStart(LIST_CTUS) + (ctu.y * columns + ctu.x) * CTU_WORDS + word);
 }
 

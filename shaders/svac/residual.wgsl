@@ -19,7 +19,7 @@ fn weigh4(values: vec4i, weights: vec4i) -> i32 {
 }
 
 fn stepSize(qIndex: u32, isChroma: bool, isAc: bool) -> i32 {
-  let delta = i32(planWord(PLAN_Q_DELTAS + 2u * u32(isChroma) + u32(isAc)));
+  let delta = i32(headerWord(PLAN_Q_DELTAS + 2u * u32(isChroma) + u32(isAc)));
   return quantiserSteps((BIT_DEPTH - 8u + u32(isAc)) * 256u + u32(clamp(i32(qIndex) + delta, 0, 255)));
 }
 

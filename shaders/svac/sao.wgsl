@@ -11,7 +11,7 @@ fn innerArea(plane: Plane, unit: Unit) -> vec4i {
   let ctu = ctuAt(unit.component, unit.position);
   let flags = vec4u(ctuWord(ctu, CTU_SHARED));
   let sides = vec4u(CTU_AT_TILE_LEFT, CTU_AT_TILE_TOP, CTU_AT_TILE_RIGHT, CTU_AT_TILE_BOTTOM);
-  let log2Size = planWord(PLAN_CTU_LOG2) - subsampling(unit.component);
+  let log2Size = headerWord(PLAN_CTU_LOG2) - subsampling(unit.component);
   let inCtu = vec4i(vec2i(ctu << log2Size) + 1, vec2i((ctu + 1u) << log2Size) - 2);
   let inPicture = vec4i(1, 1, plane.width - 2, plane.height - 2);
   return select(inPicture, vec4i(inCtu.xy, min(inCtu.zw, inPicture.zw)), (flags & sides) != vec4u(0u));
@@ -43,7 +43,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_id) l
   // A CTU's parameters apply four samples up and left of it.
   let parameters = ctuWord(ctuAt(unit.component, unit.position + 4), unit.component);
   let kind = field(parameters, SAO_CLASS_SHIFT, 5u);
-  let inner = innerArea(truePlane(work.picture, unit.component, planWord(PLAN_SIZE)), unit);
+  let inner = innerArea(truePlane(work.picture, unit.component, headerWord(PLAN_SIZE)), unit);
   for (var row = 0; row < 4; row++) {
     let at = unit.position + vec2i(0, row);
     let samples = loadQuad(source, at.x, at.y);

@@ -19,11 +19,11 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_id) l
   if (!unit.valid) {
     return;
   }
-  let size = vec2i(vec2u(planWord(PLAN_SIZE) & 0xffffu, planWord(PLAN_SIZE) >> 16u));
-  let packedBaseSize = planWord(PLAN_BASE_SIZE);
+  let size = vec2i(vec2u(headerWord(PLAN_SIZE) & 0xffffu, headerWord(PLAN_SIZE) >> 16u));
+  let packedBaseSize = headerWord(PLAN_BASE_SIZE);
   // The base is never the larger, so four neighbours' taps fit in one span.
   let baseSize = min(vec2i(vec2u(packedBaseSize & 0xffffu, packedBaseSize >> 16u)), size);
-  let base = truePlane(slotPicture(planWord(PLAN_BASE_SLOT)), unit.component, packedBaseSize);
+  let base = truePlane(slotPicture(headerWord(PLAN_BASE_SLOT)), unit.component, packedBaseSize);
   let destination = planeOf(work.picture, unit.component);
   let columns = (unit.position.x + vec4i(0, 1, 2, 3)) * 16 * baseSize.x / size.x;
   for (var y = unit.position.y; y < unit.position.y + 4; y++) {

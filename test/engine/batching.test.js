@@ -1,5 +1,6 @@
 import { afterAll, expect, test } from 'vitest';
 import { openMedia } from '../../src/containers/open.ts';
+import { MAX_PICTURES } from '../../src/engine/gpu/layout.ts';
 import { measurePass } from '../../src/engine/measure.ts';
 import { decodeAll, fixture, fixtureChecksums, releaseTestEngines, testEngine } from '../support/decode.js';
 import { videoPackets, watchedStream } from '../support/packets.js';
@@ -34,6 +35,24 @@ test('pictures spread over several buffers of the store stay exact', async () =>
   const settings = { engine: 'gpu', bankBytes: 2 ** 19 };
   expect(await checksums('h264/high.h264', settings)).toEqual(fixtureChecksums('h264/high.h264'));
   expect((await testEngine(settings)).gpu.store.banks.length).toBeGreaterThan(1);
+});
+
+test('pictures that one submit has no records for go in the next, and stay exact', async () => {
+  const engine = await testEngine({ engine: 'gpu', workers: 0 });
+  const packets = (await videoPackets(fixture('h264/slices.h264'))).slice(0, 1);
+  // The store then has room to spare, so that the plans' size is not what limits a submit.
+  const ballast = await engine.gpu.store.reserve(2 ** 24);
+  const streams = Array.from({ length: MAX_PICTURES + 9 }, () => watchedStream(engine, 'h264', { recorded: true }));
+  let most = 0;
+  engine.scheduler.onSubmit = (pictures) => {
+    most = Math.max(most, pictures);
+  };
+  const results = await Promise.all(streams.map(({ play }) => play(packets)));
+  engine.scheduler.onSubmit = undefined;
+  for (const { stream } of streams) stream.close();
+  engine.gpu.store.free(ballast);
+  expect(most).toBe(MAX_PICTURES);
+  expect(results).toEqual(streams.map(() => fixtureChecksums('h264/slices.h264').slice(0, 1)));
 });
 
 async function dryPass(bytes, streams) {

@@ -2,6 +2,7 @@
 import type { KernelSet } from '../../codecs/kernels.ts';
 import type { PictureFormat } from '../../codecs/picture.ts';
 import type { FrameStore } from './frame-store.ts';
+import { dispatchBytes, recordsBytes } from './layout.ts';
 import { kernelPrelude, packTables } from './shader-source.ts';
 
 /** One codec's kernels for one variant and sample format. */
@@ -59,11 +60,12 @@ export class Pipelines {
     return program.compiled.get(name) ?? this.#compile(program, name);
   }
 
-  /** `version` must grow whenever `dispatches` or `plans` is a new buffer. */
-  bindGroup({ binding }: Kernel, dispatches: GPUBuffer, plans: GPUBuffer, version: number): GPUBindGroup {
+  /** `version` must grow whenever `parameters` or `plans` is a new buffer. */
+  bindGroup({ binding }: Kernel, parameters: GPUBuffer, plans: GPUBuffer, version: number): GPUBindGroup {
     if (binding.group && binding.version === version + this.#store.version) return binding.group;
     const storage = [plans, binding.tables, ...this.#store.banks.map((bank) => bank.buffer)];
-    const resources = [{ buffer: dispatches, size: 32 }, ...storage.map((buffer) => ({ buffer }))];
+    const uniform = [dispatchBytes, recordsBytes].map((size) => ({ buffer: parameters, size }));
+    const resources = [...uniform, ...storage.map((buffer) => ({ buffer }))];
     binding.version = version + this.#store.version;
     binding.group = this.#device.createBindGroup({
       layout: binding.layout,
@@ -106,6 +108,7 @@ export class Pipelines {
   #createLayout(writesPlan: boolean): GPUBindGroupLayout {
     const buffers: GPUBufferBindingLayout[] = [
       { type: 'uniform', hasDynamicOffset: true },
+      { type: 'uniform' },
       { type: writesPlan ? 'storage' : 'read-only-storage' },
       { type: 'read-only-storage' },
       ...this.#store.banks.map(() => ({ type: 'storage' as const })),

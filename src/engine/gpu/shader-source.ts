@@ -5,7 +5,7 @@ import type { KernelSet } from '../../codecs/kernels.ts';
 import type { PictureFormat } from '../../codecs/picture.ts';
 import * as layout from './layout.ts';
 
-export const FIRST_BANK_BINDING = 3;
+const FIRST_BANK_BINDING = 4;
 
 function declareConstants(constants: object): string {
   let text = '';
@@ -51,7 +51,7 @@ function declareFrameStore(banks: number, bankShift: number): string {
 /** For the other kernels, `storePlanWord` is there only so that they can share source with these. */
 function declarePlans(writable: boolean): string {
   const store = writable ? 'plans[work.plan + offset] = value;' : '';
-  const binding = `@group(0) @binding(1) var<storage, ${writable ? 'read_write' : 'read'}> plans: array<u32>;`;
+  const binding = `@group(0) @binding(2) var<storage, ${writable ? 'read_write' : 'read'}> plans: array<u32>;`;
   return `${binding}\nfn storePlanWord(offset: u32, value: u32) { ${store} }\n`;
 }
 

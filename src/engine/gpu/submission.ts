@@ -27,9 +27,9 @@ interface Group {
   readonly jobs: RecordedJob[];
 }
 
-const RECORD_WORDS = layout.RECORD_SLOTS + SLOT_COUNT * layout.SLOT_WORDS;
+const SLOT_TABLE_WORDS = SLOT_COUNT * layout.SLOT_WORDS;
 /** WebGPU's default alignment of a dynamic offset, in words. */
-const DISPATCH_STRIDE = 64;
+const DISPATCH_ALIGNMENT = 64;
 const MAX_GRID_WIDTH = 65535;
 /** Plans beyond this share of the store's size wait for the next submit, as when many key frames come at once. */
 const PLAN_SHARE = 1 / 6;
@@ -58,13 +58,16 @@ export class Submission implements Batch {
   #groupCount = 0;
   #waveStart = 0;
   #planWords = 0;
-  /** Picture records, then each dispatch's rows. It is uploaded behind the plans. */
-  #header = new Uint32Array(4096);
-  #headerWords = 0;
-  #parameters = new Uint32Array(64 * DISPATCH_STRIDE);
+  #records = 0;
+  /** Each picture's slot table. They are uploaded behind the plans. */
+  #slots = new Uint32Array(4096);
+  /** The pictures' records, then the dispatches: the structs of shaders/common/work.wgsl. */
+  #parameters = new Uint32Array(4096);
+  #parameterWords = 0;
   #program: Program | undefined;
   readonly #dispatchPrograms: Program[] = [];
   readonly #dispatchKernels: string[] = [];
+  readonly #dispatchOffsets: number[] = [];
   readonly #offset = new Uint32Array(1);
   #planBuffer: GPUBuffer | undefined;
   #parameterBuffer: GPUBuffer | undefined;
@@ -88,7 +91,8 @@ export class Submission implements Batch {
   accepts(kernels: KernelSet, job: Job): boolean {
     const share = Math.min(this.#store.usedBytes * PLAN_SHARE, MAX_PLAN_BYTES / 2);
     const limit = Math.max(share, this.#planBuffer?.size ?? 0);
-    return this.empty || (this.#planWords + spanOf(kernels, job) + this.#headerWords * 2) * 4 <= limit;
+    const words = this.#planWords + spanOf(kernels, job) + (this.#records + 1) * SLOT_TABLE_WORDS;
+    return this.empty || (words * 4 <= limit && this.#records < layout.MAX_PICTURES);
   }
 
   /** Notes where the picture and its references lie now; the stream is free to move on. */
@@ -101,15 +105,9 @@ export class Submission implements Batch {
     slots: readonly ({ readonly stored: Placed | undefined } | undefined)[],
   ): void {
     const { format } = target;
-    const record = this.#headerWords;
-    this.#headerWords += RECORD_WORDS;
-    this.#header = withRoom(this.#header, this.#headerWords);
-    const header = this.#header;
-    const address = addressOf(target.block);
-    header[record + layout.RECORD_SIZE] = packSize(format);
-    header[record + layout.RECORD_PLAN] = this.#planWords;
-    header[record + layout.RECORD_SCRATCH] = scratch ? addressOf(scratch) : address;
-    header[record + layout.RECORD_TARGET] = address;
+    const record = this.#records++;
+    this.#writeRecord(plan, target, scratch ?? target.block);
+    this.#slots = withRoom(this.#slots, this.#records * SLOT_TABLE_WORDS);
     for (let slot = 0; slot < SLOT_COUNT; slot++) this.#writeSlot(record, slot, target, target);
     for (let at = 0; at < references.length; at++) {
       this.#writeSlot(record, references[at], slots[references[at]]?.stored ?? target, target);
@@ -129,26 +127,29 @@ export class Submission implements Batch {
   }
 
   dispatch(kernel: string, workgroups: (job: Job) => number, argument = 0): void {
-    const rows = this.#headerWords;
-    this.#header = withRoom(this.#header, rows + 2 * this.jobs.length);
+    const at = Math.ceil(this.#parameterWords / DISPATCH_ALIGNMENT) * DISPATCH_ALIGNMENT;
+    const rows = at + layout.dispatchWords;
+    this.#parameters = withRoom(this.#parameters, rows + layout.rowWords * this.jobs.length);
+    const parameters = this.#parameters;
+    let row = rows;
     let total = 0;
     for (let index = 0; index < this.jobs.length; index++) {
       const job = this.jobs[index];
       const count = workgroups(job);
       if (count === 0) continue;
-      this.#header[this.#headerWords++] = total;
-      this.#header[this.#headerWords++] = this.#planWords + job.record;
+      parameters[row] = total;
+      parameters[row + 1] = job.record;
+      row += layout.rowWords;
       total += count;
     }
     if (total === 0) return;
-    const at = this.dispatches * DISPATCH_STRIDE;
-    this.#parameters = withRoom(this.#parameters, at + DISPATCH_STRIDE);
-    // struct Dispatch of shaders/common/work.wgsl
-    this.#parameters[at] = this.#planWords + rows;
-    this.#parameters[at + 1] = (this.#headerWords - rows) >> 1;
-    this.#parameters[at + 2] = total;
-    this.#parameters[at + 3] = Math.ceil(total / Math.ceil(total / MAX_GRID_WIDTH));
-    this.#parameters[at + 4] = argument;
+    parameters[at] = (row - rows) / layout.rowWords;
+    parameters[at + 1] = total;
+    parameters[at + 2] = Math.ceil(total / Math.ceil(total / MAX_GRID_WIDTH));
+    parameters[at + 3] = argument;
+    parameters[at + 4] = this.#planWords;
+    this.#parameterWords = row;
+    this.#dispatchOffsets[this.dispatches] = at;
     this.#dispatchPrograms[this.dispatches] = this.#program as Program;
     this.#dispatchKernels[this.dispatches++] = kernel;
   }
@@ -167,7 +168,7 @@ export class Submission implements Batch {
       this.#upload();
       this.#encodeDispatches(encoder);
     } finally {
-      this.#groupCount = this.#waveStart = this.#planWords = this.#headerWords = 0;
+      this.#groupCount = this.#waveStart = this.#planWords = this.#records = this.#parameterWords = 0;
     }
   }
 
@@ -183,24 +184,38 @@ export class Submission implements Batch {
     this.#pipelines.destroy();
   }
 
+  #writeRecord(plan: Plan, target: Placed, scratch: Block): void {
+    const at = this.#parameterWords;
+    this.#parameterWords += layout.pictureRecordWords;
+    this.#parameters = withRoom(this.#parameters, this.#parameterWords);
+    const parameters = this.#parameters;
+    parameters[at] = packSize(target.format);
+    parameters[at + 1] = this.#planWords;
+    parameters[at + 2] = addressOf(scratch);
+    parameters[at + 3] = addressOf(target.block);
+    const repeated = Math.min(plan.length, layout.RECORDED_PLAN_WORDS);
+    for (let word = 0; word < repeated; word++) parameters[at + 4 + word] = plan.words[word];
+  }
+
   #writeSlot(record: number, slot: number, picture: Placed, target: Placed): void {
-    const entry = record + layout.RECORD_SLOTS + slot * layout.SLOT_WORDS;
+    const entry = record * SLOT_TABLE_WORDS + slot * layout.SLOT_WORDS;
     const { chroma, bitDepth } = target.format;
     // A picture with other samples is shorter than its size would tell the kernels.
     const readable = picture.format.chroma === chroma && picture.format.bitDepth === bitDepth ? picture : target;
     const sameSize = picture === target || sameFormat(picture.format, target.format) ? picture : target;
-    this.#header[entry + layout.SLOT_SAME_SIZE_ADDRESS] = addressOf(sameSize.block);
-    this.#header[entry + layout.SLOT_ADDRESS] = addressOf(readable.block);
-    this.#header[entry + layout.SLOT_SIZE] = packSize(readable.format);
+    this.#slots[entry + layout.SLOT_SAME_SIZE_ADDRESS] = addressOf(sameSize.block);
+    this.#slots[entry + layout.SLOT_ADDRESS] = addressOf(readable.block);
+    this.#slots[entry + layout.SLOT_SIZE] = packSize(readable.format);
   }
 
   #upload(): void {
     const { queue } = this.#device;
-    const planBytes = (this.#planWords + this.#headerWords) * 4;
-    const parameterBytes = this.dispatches * DISPATCH_STRIDE * 4;
+    const slotWords = this.#records * SLOT_TABLE_WORDS;
+    const planBytes = (this.#planWords + slotWords) * 4;
+    const parameterBytes = Math.max(layout.recordsBytes, this.#parameterWords * 4 + layout.dispatchBytes);
     this.#planBuffer = this.#sized(this.#planBuffer, planBytes, GPUBufferUsage.STORAGE);
     this.#parameterBuffer = this.#sized(this.#parameterBuffer, parameterBytes, GPUBufferUsage.UNIFORM);
-    this.uploadBytes = this.#headerWords * 4 + parameterBytes;
+    this.uploadBytes = (slotWords + this.#parameterWords) * 4;
     for (let index = 0; index < this.#groupCount; index++) {
       const { jobs } = this.#groups[index];
       for (let at = 0; at < jobs.length; at++) {
@@ -209,8 +224,8 @@ export class Submission implements Batch {
         this.uploadBytes += plan.length * 4;
       }
     }
-    queue.writeBuffer(this.#planBuffer, this.#planWords * 4, this.#header, 0, this.#headerWords);
-    queue.writeBuffer(this.#parameterBuffer, 0, this.#parameters, 0, parameterBytes / 4);
+    queue.writeBuffer(this.#planBuffer, this.#planWords * 4, this.#slots, 0, slotWords);
+    queue.writeBuffer(this.#parameterBuffer, 0, this.#parameters, 0, this.#parameterWords);
   }
 
   #sized(buffer: GPUBuffer | undefined, bytes: number, usage: number): GPUBuffer {
@@ -236,12 +251,12 @@ export class Submission implements Batch {
       }
       if (pipeline !== current) pass.setPipeline(pipeline);
       current = pipeline;
-      const at = index * DISPATCH_STRIDE;
+      const at = this.#dispatchOffsets[index];
       this.#offset[0] = at * 4;
       const group = this.#pipelines.bindGroup(kernel, parameters, plans, this.#bufferVersion);
       pass.setBindGroup(0, group, this.#offset, 0, 1);
-      const width = this.#parameters[at + 3];
-      pass.dispatchWorkgroups(width, Math.ceil(this.#parameters[at + 2] / width));
+      const width = this.#parameters[at + 2];
+      pass.dispatchWorkgroups(width, Math.ceil(this.#parameters[at + 1] / width));
     }
     pass?.end();
   }
