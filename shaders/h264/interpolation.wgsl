@@ -42,6 +42,25 @@ fn loadRun(plane: Plane, x: i32, y: i32, long: bool) -> Run {
   return Run(unpackBytes(aligned.x), unpackBytes(aligned.y), i32(aligned.z & 0xffu));
 }
 
+// The four samples from (x, y) on. One load is enough where they are aligned, as for a zero vector.
+fn loadFour(plane: Plane, x: i32, y: i32) -> vec4i {
+  var next = vec4i(0);
+  if ((x & 3) != 0) {
+    next = loadQuadClamped(plane, (x & ~3) + 4, y);
+  }
+  return slide(loadQuadClamped(plane, x & ~3, y), next, x & 3);
+}
+
+// For a vector with no fraction, which most of a fixed camera's blocks have.
+fn wholeSamples(plane: Plane, at: vec2i) -> Block {
+  return Block(
+    loadFour(plane, at.x, at.y),
+    loadFour(plane, at.x, at.y + 1),
+    loadFour(plane, at.x, at.y + 2),
+    loadFour(plane, at.x, at.y + 3),
+  );
+}
+
 fn sixTaps(a: vec4i, b: vec4i, c: vec4i, d: vec4i, e: vec4i, f: vec4i) -> vec4i {
   return 5 * (4 * (c + d) - b - e) + a + f;
 }
@@ -84,6 +103,9 @@ fn lumaSamples(a: LumaRow, b: LumaRow, c: LumaRow, d: LumaRow, e: LumaRow, f: Lu
 fn interpolateLuma(plane: Plane, corner: vec2i, vector: vec2i) -> Block {
   let at = corner + (vector >> vec2u(2u));
   let frac = vector & vec2i(3);
+  if (all(frac == vec2i(0))) {
+    return wholeSamples(plane, at);
+  }
   let c = lumaRow(plane, at, 0, frac);
   let d = lumaRow(plane, at, 1, frac);
   let e = lumaRow(plane, at, 2, frac);
@@ -106,6 +128,9 @@ fn interpolateLuma(plane: Plane, corner: vec2i, vector: vec2i) -> Block {
 fn interpolateChroma(plane: Plane, corner: vec2i, vector: vec2i) -> Block {
   let at = corner + (vector >> vec2u(3u));
   let frac = vector & vec2i(7);
+  if (all(frac == vec2i(0))) {
+    return wholeSamples(plane, at);
+  }
   var above = vec4i(0);
   var block = Block();
   for (var y = 0; y < 5; y++) {

@@ -3,9 +3,8 @@
 const NO_PICTURE = 0xffffffffu;
 
 // A block's pictures, then its vectors, in each list.
-fn picturesAndVectors(mb: Macroblock, block: u32) -> vec4u {
+fn picturesAndVectors(mb: Macroblock, lists: vec2u, block: u32) -> vec4u {
   let motion = motionOf(mb, block);
-  let lists = referenceLists(mb);
   var pictures = vec2u(NO_PICTURE);
   if (motion.refIdx.x != NO_REFERENCE) {
     pictures.x = referencePicture(mb, lists.x, motion.refIdx.x);
@@ -36,14 +35,19 @@ fn codedInLine(coded: u32, direction: u32, line: u32) -> u32 {
 fn interStrengths(mb: Macroblock, other: Macroblock, direction: u32, line: u32) -> u32 {
   let limit = select(4, 2, isField(mb));
   let before = blockAfterEdge(direction, line, 3u);
+  let lists = referenceLists(mb);
+  var otherLists = lists;
+  if (sliceOf(other) != sliceOf(mb)) {
+    otherLists = referenceLists(other);
+  }
   var p = vec4u(NO_PICTURE);
   if (!isIntra(other) && inFieldPair(mb) == inFieldPair(other)) {
-    p = picturesAndVectors(other, before);
+    p = picturesAndVectors(other, otherLists, before);
   }
   var moved = 0u;
   var edge = 0u;
   loop {
-    let q = picturesAndVectors(mb, blockAfterEdge(direction, line, edge));
+    let q = picturesAndVectors(mb, lists, blockAfterEdge(direction, line, edge));
     moved |= u32(!movesAlike(p, q, limit) && !movesAlike(p, q.yxwz, limit)) << (4u * edge);
     p = q;
     edge += max(4u >> shapeOf(mb), 1u);
