@@ -8,7 +8,7 @@ import { benchmarkClip } from '../encoders/svac/benchmark-clips.js';
 import { sharedStream } from '../support/decode.js';
 import { openVideoDecoder, timeH264decoder, timeTinyh264 } from './baseline-peers.js';
 import { timeFfmpegWasm, timeNativeFfmpeg } from './peers.js';
-import { dryPass, garbagePerFrame, hostMs, inTurns, openChild, outputOf, perFrame, warmed } from './tools.js';
+import { dryPass, garbagePerFrame, hostMs, inTurns, openChild, outputOf, warmed, warmedPeer } from './tools.js';
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '7' } },
@@ -27,11 +27,13 @@ function report(measure, value, target, details) {
   console.log(`${measure.padEnd(58)} ${value.toFixed(2).padStart(6)}  ${verdict.padEnd(14)} ${details}`);
 }
 
+const wasmMs = (path, format) => warmedPeer(() => timeFfmpegWasm(path, format));
+
 async function reportHost(path, target, peerPath = path) {
   const format = peerPath.endsWith('.avs') ? 'cavsvideo' : undefined;
   const { ours, wasm, native } = await inTurns(rounds, {
     ours: await hostMs(path),
-    wasm: () => timeFfmpegWasm(peerPath, format),
+    wasm: await wasmMs(peerPath, format),
     native: () => timeNativeFfmpeg(peerPath, format),
   });
   const on = peerPath === path ? '' : ` on ${basename(peerPath)}`;
@@ -107,15 +109,15 @@ const SECTIONS = {
     if (!findLavapipe()) return console.log('lavapipe is not installed');
     const pipeline = await openChild({ deno: true });
     const { ours, wasm } = await inTurns(rounds, {
-      ours: () => pipeline.pass({ file: HD }).then(perFrame('wallMs')),
-      wasm: () => timeFfmpegWasm(HD),
+      ours: await warmed(() => pipeline.pass({ file: HD }), 'wallMs'),
+      wasm: await wasmMs(HD),
     });
     pipeline.close();
     report('wall time on lavapipe (software) / ffmpeg.wasm, 1080p', ours / wasm, 3, `${ms(ours)}; wasm ${ms(wasm)}`);
   },
 
   async twins() {
-    const { ours, wasm } = await inTurns(rounds, { ours: await twinsMs(HD), wasm: () => timeFfmpegWasm(HD) });
+    const { ours, wasm } = await inTurns(rounds, { ours: await twinsMs(HD), wasm: await wasmMs(HD) });
     report('parser and twins / ffmpeg.wasm, 1080p', ours / wasm, 2.5, `${ms(ours)}; wasm ${ms(wasm)}`);
   },
 
@@ -145,9 +147,9 @@ const SECTIONS = {
     const { ours, twins, ...peers } = await inTurns(rounds, {
       ours: await hostMs(path),
       twins: await twinsMs(path),
-      tinyh264: () => timeTinyh264(path),
-      h264decoder: () => timeH264decoder(path),
-      'ffmpeg.wasm': () => timeFfmpegWasm(path),
+      tinyh264: await warmedPeer(() => timeTinyh264(path)),
+      h264decoder: await warmedPeer(() => timeH264decoder(path)),
+      'ffmpeg.wasm': await wasmMs(path),
     });
     for (const [name, time] of Object.entries(peers)) {
       report(

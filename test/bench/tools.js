@@ -5,6 +5,7 @@ import { createInterface } from 'node:readline';
 import { bundleScript, commandFor } from '../../scripts/launch.js';
 import { warmUp } from '../../src/cli/bench.ts';
 import { median } from '../../src/engine/measure.ts';
+import { cpuMs } from './peers.js';
 
 const WARM_UP_ROUNDS = 1;
 let childEntry;
@@ -31,12 +32,22 @@ export async function dryPass(file, options = {}) {
   return underNode.pass({ file, mode: 'dry', ...options });
 }
 
-export const perFrame = (name) => (pass) => pass[name] / pass.frames;
+const perFrame = (name) => (pass) => pass[name] / pass.frames;
 
 /** Warms `pass` up, and returns a contender that gives a frame's share of one of its figures. */
 export async function warmed(pass, figure = 'cpuMs') {
   await warmUp(pass);
   return () => pass().then(perFrame(figure));
+}
+
+/** WebAssembly is optimised as it runs too, so a peer gets the warm-up that wavewall gets. */
+export async function warmedPeer(time) {
+  await warmUp(async () => {
+    const start = cpuMs();
+    await time();
+    return { cpuMs: cpuMs() - start };
+  });
+  return time;
 }
 
 export const hostMs = (path) => warmed(() => dryPass(path));
