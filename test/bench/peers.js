@@ -11,7 +11,10 @@ export function cpuMs() {
   return (user + system) / 1000;
 }
 
+/** Each run ends by throwing, which leaks some of the instance's stack; after several dozen it crashes. */
+const RUNS_PER_INSTANCE = 20;
 let ffmpegWasm;
+let runs = 0;
 
 function loadFfmpegWasm() {
   const entry = require.resolve('@ffmpeg/core');
@@ -25,7 +28,15 @@ const framesIn = (log) => Number([...log.matchAll(/frame=\s*(\d+)/g)].at(-1)?.[1
 const inputArguments = (file) => ['-threads', '1', '-probesize', '65536', '-i', file, '-an', '-f', 'null', '-'];
 
 export async function timeFfmpegWasm(path, format) {
-  ffmpegWasm ??= await loadFfmpegWasm();
+  if (runs++ % RUNS_PER_INSTANCE === 0) {
+    ffmpegWasm = await loadFfmpegWasm();
+    // A new instance has yet to grow its memory.
+    runFfmpegWasm(path, format);
+  }
+  return runFfmpegWasm(path, format);
+}
+
+function runFfmpegWasm(path, format) {
   let log = '';
   ffmpegWasm.setLogger(({ message }) => {
     log += `${message}\n`;
