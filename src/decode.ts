@@ -28,7 +28,7 @@ export interface DecodeOptions extends EngineOptions, SourceOptions, SvacOptions
 
 export interface MediaDecodeOptions extends DecodeOptions {
   lanes?: number;
-  /** Frames decoded ahead of the caller. */
+  /** Frames decoded ahead, counting the one that the caller is busy with. */
   ahead?: number;
 }
 
@@ -83,6 +83,8 @@ class Reading {
   #wakeFeeder: (() => void) | undefined;
   #firstDamage: string | undefined;
   #anyFrame = false;
+  /** A frame keeps its room until the caller asks again, or the store would grow just before that frame is closed. */
+  #lent = false;
 
   constructor(media: PacketSource, engine: Engine, options: MediaDecodeOptions) {
     this.#media = media;
@@ -93,8 +95,9 @@ class Reading {
   }
 
   take(): Frame | undefined {
+    if (this.#lent) this.#stream?.wake();
     const frame = this.#frames.shift();
-    if (frame) this.#stream?.wake();
+    this.#lent = frame !== undefined;
     return frame;
   }
 
@@ -173,7 +176,7 @@ class Reading {
       baseLayerOnly,
       lanes,
       recorded: this.#media.seekable,
-      room: () => ahead - this.#frames.length,
+      room: () => ahead - this.#frames.length - Number(this.#lent),
       onFrame: (frame) => {
         this.#anyFrame = true;
         this.#frames.push(frame);

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { afterAll, expect, test } from 'vitest';
 import { openMedia } from '../../src/containers/open.ts';
 import { MAX_PICTURES } from '../../src/engine/gpu/layout.ts';
@@ -77,6 +78,14 @@ test('GPU memory does not follow the length of a file, and is given back at its 
   const { gpu } = await testEngine({ engine: 'gpu', workers: 0 });
   await gpu.trim();
   expect(gpu.allocatedBytes).toBeLessThan(1024);
+});
+
+test('a caller that closes each frame in its turn keeps a one-reference stream to two pictures', async () => {
+  const clip = readFileSync(new URL('../../demo/clips/bench/h264-360p.h264', import.meta.url));
+  const { heldPictureBytes, gpuBytes } = await dryPass(repeated(clip, 4), 1);
+  const picture = 640 * 368 * 1.5;
+  expect(heldPictureBytes).toBe(2 * picture);
+  expect(gpuBytes).toBeLessThan(3 * picture);
 });
 
 test.each(['gpu', 'cpu'])('a stream with no room waits, and goes on when woken, on the %s engine', async (kind) => {
