@@ -64,7 +64,11 @@ export class Pipelines {
   bindGroup({ binding }: Kernel, parameters: GPUBuffer, plans: GPUBuffer, version: number): GPUBindGroup {
     if (binding.group && binding.version === version + this.#store.version) return binding.group;
     const storage = [plans, binding.tables, ...this.#store.banks.map((bank) => bank.buffer)];
-    const uniform = [dispatchBytes, recordsBytes].map((size) => ({ buffer: parameters, size }));
+    // No closure may capture an argument: its context would be allocated for every dispatch.
+    const uniform = [
+      { buffer: parameters, size: dispatchBytes },
+      { buffer: parameters, size: recordsBytes },
+    ];
     const resources = [...uniform, ...storage.map((buffer) => ({ buffer }))];
     binding.version = version + this.#store.version;
     binding.group = this.#device.createBindGroup({
