@@ -63,13 +63,16 @@ export class SvacSyntax implements Syntax {
       this.hasNewPps = true;
       return 'delimiter';
     }
-    if (type !== ENHANCEMENT_PPS && !this.sets.repeats(bytes, start, end)) {
-      this.sets.store(type, bytes, start, end);
-      if (type === SPS && !(header & ENCRYPTED)) {
-        this.frameRate = unlessCut(() => readFrameRate(payloadBits(bytes, start + 1, end)));
-      }
-    }
+    if (type !== ENHANCEMENT_PPS && !this.sets.repeats(bytes, start, end)) this.storeSet(bytes, start, end);
     return 'prefix';
+  }
+
+  private storeSet(bytes: Uint8Array, start: number, end: number): void {
+    const type = nalUnitType(bytes[start]);
+    this.sets.store(type, bytes, start, end);
+    if (type === SPS && !(bytes[start] & ENCRYPTED)) {
+      this.frameRate = unlessCut(() => readFrameRate(payloadBits(bytes, start + 1, end)));
+    }
   }
 
   private classifyTile(type: number): Role {
