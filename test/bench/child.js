@@ -6,6 +6,7 @@ import { print } from '../../src/cli/output.ts';
 import { openMedia } from '../../src/containers/open.ts';
 import { measurePass } from '../../src/engine/measure.ts';
 import { testEngine } from '../support/decode.js';
+import { timeParsing } from './parse-pass.js';
 
 const [task, path, passes] = process.argv.slice(2);
 const report = (result) => print(`${JSON.stringify(result)}\n`);
@@ -16,7 +17,8 @@ if (task === 'passes') {
     const { file, fromEmpty, ...options } = JSON.parse(line);
     const engine = await testEngine(options);
     if (fromEmpty) await engine.gpu.trim();
-    await report({ ...(await timePass(file, engine, options)), adapter: engine.adapter });
+    const time = options.mode === 'parse' ? timeParsing : timePass;
+    await report({ ...(await time(file, engine, options)), adapter: engine.adapter });
   }
 } else {
   // The file over and over as one stream, so that what a stream allocates at its start counts once.

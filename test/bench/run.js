@@ -66,9 +66,13 @@ const SECTIONS = {
 
   async lanes() {
     for (const [path, target] of [[UHD, -1.6], [benchmarkClip('4k')]]) {
-      const wall = (lanes) => warmed(() => dryPass(path, { workers: 2, lanes }), 'wallMs');
-      const { one, two } = await inTurns(rounds, { one: await wall(1), two: await wall(2) });
-      report(`speed on two workers / on one, ${basename(path)}`, one / two, target, `${ms(two)} against ${ms(one)}`);
+      const wall = (lanes, streams) =>
+        warmed(() => dryPass(path, { mode: 'parse', workers: 2, lanes, streams }), 'wallMs');
+      // Two streams that share nothing show the most that the machine's second core can give.
+      const contenders = { one: await wall(1, 1), two: await wall(2, 1), apart: await wall(1, 2) };
+      const { one, two, apart } = await inTurns(rounds, contenders);
+      const details = `${ms(two)} against ${ms(one)}; two streams reach ${(one / apart).toFixed(2)}`;
+      report(`parsing on two workers / on one, ${basename(path)}`, one / two, target, details);
     }
   },
 
