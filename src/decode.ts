@@ -28,13 +28,13 @@ export interface DecodeOptions extends EngineOptions, SourceOptions, SvacOptions
 
 export interface MediaDecodeOptions extends DecodeOptions {
   lanes?: number;
-  /** Frames decoded ahead, counting the one that the caller is busy with. */
-  ahead?: number;
 }
 
 export type PacketSource = Pick<Media, 'read' | 'close'> & Partial<Pick<Media, 'seekable' | 'take'>>;
 
 const PACKETS_AHEAD = 32;
+/** Counting the one that the caller is busy with. */
+const FRAMES_AHEAD = 2;
 
 /**
  * Decodes a file, URL, bytes or stream, and yields its frames in display order. Close each frame when done with it.
@@ -167,7 +167,7 @@ class Reading {
     }
     await this.#stream?.flush();
     this.#stream?.close();
-    const { security, maxTemporalLayer, baseLayerOnly, lanes, onInfo, ahead = 2 } = this.#options;
+    const { security, maxTemporalLayer, baseLayerOnly, lanes, onInfo } = this.#options;
     this.#codec = codec;
     this.#stream = this.#engine.openStream({
       codec,
@@ -176,7 +176,7 @@ class Reading {
       baseLayerOnly,
       lanes,
       recorded: this.#media.seekable,
-      room: () => ahead - this.#frames.length - Number(this.#lent),
+      room: () => FRAMES_AHEAD - this.#frames.length - Number(this.#lent),
       onFrame: (frame) => {
         this.#anyFrame = true;
         this.#frames.push(frame);
