@@ -17,7 +17,7 @@ const MIN_ROUNDS = 3;
 const MAX_ROUNDS = 15;
 
 /** Of the whole process: every thread, the collector's and the compiler's included. */
-function cpuMs(): number {
+export function cpuMs(): number {
   const { user, system } = process.cpuUsage();
   return (user + system) / 1000;
 }

@@ -44,7 +44,7 @@ export interface StreamHost {
 }
 
 /** Chunks that each lane may parse ahead of reconstruction. Under the twins each is a whole frame's memory. */
-const PLANS_AHEAD = 8;
+export const PLANS_AHEAD = 8;
 const FRAMES_AHEAD = 2;
 const MAX_DEATHS_IN_A_ROW = 3;
 

@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { forEachUnit } from '../../src/bits/start-codes.ts';
+import { cpuMs } from '../../src/cli/bench.ts';
 import { launchBrowser, startServer } from '../support/browser.js';
 import { videoPackets } from '../support/packets.js';
-import { cpuMs } from './peers.js';
 
 const require = createRequire(import.meta.url);
 const PICTURE_READY = 1;

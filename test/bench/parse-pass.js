@@ -1,12 +1,10 @@
 // Parsing alone: packets go to the workers and come back as whole plans, which are dropped instead of uploaded.
 import { readFileSync } from 'node:fs';
+import { cpuMs } from '../../src/cli/bench.ts';
 import { CODECS } from '../../src/codecs/registry.ts';
 import { Parsing } from '../../src/engine/parsing.ts';
+import { PLANS_AHEAD } from '../../src/engine/stream.ts';
 import { videoPackets } from '../support/packets.js';
-import { cpuMs } from './peers.js';
-
-/** As in the engine's streams. */
-const CHUNKS_AHEAD_FOR_EACH_LANE = 8;
 
 /** Resolves to the number of frames. */
 function parseAll(packets, lanes, parts) {
@@ -22,7 +20,7 @@ function parseAll(packets, lanes, parts) {
           if (step.op === 'output') frames++;
         }
       }
-      while (sent < Math.min(chunks.length, parsed + lanes * CHUNKS_AHEAD_FOR_EACH_LANE)) parsing.send(chunks[sent++]);
+      while (sent < Math.min(chunks.length, parsed + lanes * PLANS_AHEAD)) parsing.send(chunks[sent++]);
       if (parsed === chunks.length) resolve(frames);
     }
     const options = { codec: packets[0].codec, lanes, recorded: true };

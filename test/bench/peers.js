@@ -3,13 +3,9 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { cpuMs } from '../../src/cli/bench.ts';
 
 const require = createRequire(import.meta.url);
-
-export function cpuMs() {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1000;
-}
 
 /** Each run ends by throwing, which leaks some of the instance's stack; after several dozen it crashes. */
 const RUNS_PER_INSTANCE = 20;

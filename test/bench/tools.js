@@ -3,9 +3,8 @@ import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { bundleScript, commandFor } from '../../scripts/launch.js';
-import { warmUp } from '../../src/cli/bench.ts';
+import { cpuMs, warmUp } from '../../src/cli/bench.ts';
 import { median } from '../../src/engine/measure.ts';
-import { cpuMs } from './peers.js';
 
 const WARM_UP_ROUNDS = 1;
 let childEntry;
