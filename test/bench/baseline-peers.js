@@ -5,6 +5,7 @@ import { forEachUnit } from '../../src/bits/start-codes.ts';
 import { cpuMs } from '../../src/cli/bench.ts';
 import { launchBrowser, startServer } from '../support/browser.js';
 import { videoPackets } from '../support/packets.js';
+import { poseAsWorker } from './peers.js';
 
 const require = createRequire(import.meta.url);
 const PICTURE_READY = 1;
@@ -31,6 +32,7 @@ const importText = async (name) =>
 let tinyh264;
 
 export async function timeTinyh264(path) {
+  poseAsWorker();
   tinyh264 ??= {
     Decoder: await importText('tinyh264/es/TinyH264Decoder.js'),
     module: await (await importText('tinyh264/es/TinyH264.js'))(),

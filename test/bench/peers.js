@@ -12,10 +12,15 @@ const RUNS_PER_INSTANCE = 20;
 let ffmpegWasm;
 let runs = 0;
 
-function loadFfmpegWasm() {
-  const entry = require.resolve('@ffmpeg/core');
+/** Emscripten's builds for the web look for a worker's globals. */
+export function poseAsWorker() {
   globalThis.self ??= globalThis;
   globalThis.location ??= { href: 'file:///' };
+}
+
+function loadFfmpegWasm() {
+  const entry = require.resolve('@ffmpeg/core');
+  poseAsWorker();
   return require(entry)({ wasmBinary: readFileSync(join(dirname(entry), 'ffmpeg-core.wasm')) });
 }
 
