@@ -78,6 +78,7 @@ export class Engine implements StreamHost {
   readonly settings: EngineSettings;
   readonly scheduler = new Scheduler();
   readonly poke = this.scheduler.poke;
+  readonly requestTick = this.scheduler.requestTick;
   adapter: AdapterDescription | undefined;
   #backend: Promise<Gpu | undefined>;
   readonly #loadingPools = new Map<string, Promise<WorkerPool>>();

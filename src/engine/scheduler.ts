@@ -40,12 +40,14 @@ export class Scheduler {
   #gathered = 0;
   #gatherTimer: ReturnType<typeof setTimeout> | undefined;
   #animationFrame: number | undefined;
-  #tickTimer: ReturnType<typeof setTimeout> | undefined;
+  #tickTimer: ReturnType<typeof setInterval> | undefined;
+  #tickWanted = false;
+  #framesCome = false;
 
   /** Calls back once for each animation frame. What it draws shares the tick's submit. */
   onTick(callback: (now: number) => void): () => void {
     this.#tickers.add(callback);
-    this.#requestTick();
+    this.requestTick();
     return () => void this.#tickers.delete(callback);
   }
 
@@ -61,7 +63,7 @@ export class Scheduler {
 
   stop(): void {
     this.#tickers.clear();
-    this.#cancelTick();
+    this.#stopTicking();
     clearTimeout(this.#gatherTimer);
   }
 
@@ -77,27 +79,41 @@ export class Scheduler {
 
   readonly #gatherUnpaced = () => this.#reconstruct(false, 0);
 
-  readonly #tick = () => {
+  readonly #onAnimationFrame = () => {
+    this.#animationFrame = undefined;
+    this.#framesCome = true;
+    this.#tick();
+  };
+
+  /** One timer runs beside the animation frames, as setting one for each would cost more. */
+  readonly #onTickTimer = () => {
+    if (!this.#framesCome) this.#tick();
+    this.#framesCome = false;
+  };
+
+  #tick(): void {
     const start = performance.now();
-    this.#cancelTick();
+    this.#tickWanted = false;
     this.#run(() => {
       for (const callback of this.#tickers) guard(callback, start);
       this.#reconstruct(true, MAX_WAVES);
     });
-    if (this.#tickers.size > 0) this.#requestTick();
+    if (this.#tickers.size > 0) this.requestTick();
+    if (!this.#tickWanted) this.#stopTicking();
     this.counts.ticks++;
     this.counts.tickMs += performance.now() - start;
-  };
-
-  #requestTick(): void {
-    if (this.#tickTimer !== undefined) return;
-    this.#animationFrame = globalThis.requestAnimationFrame?.(this.#tick);
-    this.#tickTimer = setTimeout(this.#tick, this.#animationFrame === undefined ? TIMER_TICK_MS : HIDDEN_TICK_MS);
   }
 
-  #cancelTick(): void {
+  readonly requestTick = (): void => {
+    this.#tickWanted = true;
+    this.#animationFrame ??= globalThis.requestAnimationFrame?.(this.#onAnimationFrame);
+    const period = this.#animationFrame === undefined ? TIMER_TICK_MS : HIDDEN_TICK_MS;
+    this.#tickTimer ??= setInterval(this.#onTickTimer, period);
+  };
+
+  #stopTicking(): void {
     if (this.#animationFrame !== undefined) cancelAnimationFrame(this.#animationFrame);
-    clearTimeout(this.#tickTimer);
+    clearInterval(this.#tickTimer);
     this.#animationFrame = this.#tickTimer = undefined;
   }
 
@@ -140,7 +156,7 @@ export class Scheduler {
     for (let index = 0; index < streams.length; index++) {
       if (!streams[index].advance()) continue;
       if (inTick || !streams[index].paced) this.#ready[count++] = streams[index];
-      else this.#requestTick();
+      else this.requestTick();
     }
     if (this.#leftOver.length === 0 || count === 0) return count;
     this.#leftOver = this.#ready.slice(0, count).filter((stream) => this.#leftOver.includes(stream));

@@ -38,6 +38,8 @@ export interface StreamHost {
   pool(codec: ParsingOptions['codec'], twins: boolean): Promise<WorkerPool>;
   /** Something that the scheduler looks at has changed. */
   poke(): void;
+  /** The same, when nothing could come of it before the next tick. */
+  requestTick(): void;
   /** Ends the stream that began to use memory last, if that is not `asking`. */
   evictNewerThan(asking: Stream, error: WavewallError): boolean;
   forget(stream: Stream): void;
@@ -246,7 +248,8 @@ export class Stream {
         this.memory?.close();
         this.memory = gpu && new StreamMemory(gpu);
       }
-      const listener = { onParsed: this.#host.poke, onDeath: (error: WavewallError) => this.#surviveDeath(error) };
+      const onParsed = this.paced && gpu ? this.#host.requestTick : this.#host.poke;
+      const listener = { onParsed, onDeath: (error: WavewallError) => this.#surviveDeath(error) };
       const parsing = new Parsing({ ...this.#options, lanes: this.#lanes }, { pool, kernels, gate }, listener);
       this.#run = { parsing, replay: this.#createReplay(parsing, kernels) };
       this.#task = undefined;

@@ -26,11 +26,17 @@ interface Quad {
 const QUAD_FLOATS = 8;
 const OVER: GPUBlendComponent = { srcFactor: 'one', dstFactor: 'one-minus-src-alpha' };
 
-function writeRectangle(floats: Float32Array, at: number, rect: Rect, across: number, down: number): void {
+/** True if it differs from what was there. */
+function writeRectangle(floats: Float32Array, at: number, rect: Rect, across: number, down: number): boolean {
+  const x = floats[at];
+  const y = floats[at + 1];
+  const width = floats[at + 2];
+  const height = floats[at + 3];
   floats[at] = rect.x / across;
   floats[at + 1] = rect.y / down;
   floats[at + 2] = rect.width / across;
   floats[at + 3] = rect.height / down;
+  return floats[at] !== x || floats[at + 1] !== y || floats[at + 2] !== width || floats[at + 3] !== height;
 }
 
 export class GpuPainter {
@@ -162,11 +168,12 @@ export class GpuPainter {
       const usage = GPUBufferUsage.VERTEX | GPUBufferUsage.COPY_DST;
       this.#rectangleBuffer = device.createBuffer({ size: this.#rectangles.byteLength, usage });
     }
+    let moved = false;
     for (let index = 0; index < quads.length; index++) {
-      writeRectangle(this.#rectangles, index * QUAD_FLOATS, quads[index].destination, width, height);
-      writeRectangle(this.#rectangles, index * QUAD_FLOATS + 4, quads[index].source, 1, 1);
+      if (writeRectangle(this.#rectangles, index * QUAD_FLOATS, quads[index].destination, width, height)) moved = true;
+      if (writeRectangle(this.#rectangles, index * QUAD_FLOATS + 4, quads[index].source, 1, 1)) moved = true;
     }
-    device.queue.writeBuffer(this.#rectangleBuffer, 0, this.#rectangles, 0, quads.length * QUAD_FLOATS);
+    if (moved) device.queue.writeBuffer(this.#rectangleBuffer, 0, this.#rectangles, 0, quads.length * QUAD_FLOATS);
     return this.#rectangleBuffer;
   }
 }
