@@ -3,27 +3,42 @@
 import type { Engine } from '../engine/engine.ts';
 import { DecodedFrame, type Frame } from '../engine/frame.ts';
 import { HostPicture } from '../engine/stored-picture.ts';
-import { WavewallError } from '../errors.ts';
-import { CanvasPainter, contextOf, createContext } from './canvas-painter.ts';
+import { asWavewallError, WavewallError } from '../errors.ts';
+import type { CanvasPainter } from './canvas-painter.ts';
 import { GpuPainter } from './gpu-painter.ts';
 import type { Layer } from './layers.ts';
 
 export type { Layer } from './layers.ts';
 
-export function createSurface(canvas: HTMLCanvasElement, engine: Engine): Surface {
-  return new Surface(canvas, engine);
+type CanvasPainting = typeof import('./canvas-painter.ts');
+
+/** Only the twins and snapshots need it, so a page with WebGPU seldom loads it. */
+let canvasPainting: CanvasPainting | undefined;
+
+export async function loadCanvasPainting(): Promise<CanvasPainting> {
+  canvasPainting ??= await import('./canvas-painter.ts').catch((error) =>
+    Promise.reject<CanvasPainting>(asWavewallError(error)),
+  );
+  return canvasPainting;
+}
+
+/** `redraw` is called when a draw had to be left out, and can now be made. */
+export function createSurface(canvas: HTMLCanvasElement, engine: Engine, redraw = () => {}): Surface {
+  return new Surface(canvas, engine, redraw);
 }
 
 export class Surface {
   readonly #canvas: HTMLCanvasElement;
   readonly #engine: Engine;
+  readonly #redraw: () => void;
   #painter: GpuPainter | CanvasPainter | undefined;
   /** A canvas keeps its first kind of context for life, so the other kind is drawn on this one, laid over it. */
   #cover: HTMLCanvasElement | undefined;
 
-  constructor(canvas: HTMLCanvasElement, engine: Engine) {
+  constructor(canvas: HTMLCanvasElement, engine: Engine, redraw: () => void) {
     this.#canvas = canvas;
     this.#engine = engine;
+    this.#redraw = redraw;
     this.#choosePainter();
   }
 
@@ -46,6 +61,7 @@ export class Surface {
         return { ...layer, frame, previous };
       }),
     );
+    const { CanvasPainter, createContext } = await loadCanvasPainting();
     const context = createContext(width, height);
     const painter = new CanvasPainter(context);
     painter.draw(onHost);
@@ -64,17 +80,19 @@ export class Surface {
   #choosePainter(): void {
     const { gpu, kind } = this.#engine;
     const painter = this.#painter;
-    if (
-      kind === 'cpu' ? painter instanceof CanvasPainter : !gpu || (painter instanceof GpuPainter && painter.gpu === gpu)
-    )
-      return;
+    const paintedOn = painter instanceof GpuPainter ? painter.gpu : undefined;
+    if (kind === 'cpu' ? painter && !paintedOn : !gpu || paintedOn === gpu) return;
     this.close();
-    if (gpu)
+    if (gpu) {
       this.#painter = new GpuPainter(this.#canvas.getContext('webgpu') ? this.#canvas : this.#createCover(), gpu);
-    else
-      this.#painter = new CanvasPainter(
-        contextOf(this.#canvas) ?? (contextOf(this.#createCover()) as CanvasRenderingContext2D),
-      );
+    } else if (canvasPainting) {
+      const { CanvasPainter, contextOf } = canvasPainting;
+      const context = contextOf(this.#canvas) ?? (contextOf(this.#createCover()) as CanvasRenderingContext2D);
+      this.#painter = new CanvasPainter(context);
+    } else {
+      // The twins are downloaded now too, and it is they that report a failure.
+      loadCanvasPainting().then(this.#redraw, () => {});
+    }
   }
 
   #createCover(): HTMLCanvasElement {

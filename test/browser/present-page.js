@@ -3,9 +3,10 @@ import { acquireEngine } from '../../src/engine/engine.ts';
 import { Decoder, decode, Player } from '../../src/index.ts';
 import { Conversion, WHOLE } from '../../src/present/conversion.ts';
 import { convertToRgba } from '../../src/present/convert.ts';
-import { createSurface } from '../../src/present/surface.ts';
+import { createSurface, loadCanvasPainting } from '../../src/present/surface.ts';
 
 const engine = await acquireEngine();
+await loadCanvasPainting();
 const nextFrame = () => new Promise(requestAnimationFrame);
 let showing;
 

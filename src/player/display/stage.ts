@@ -1,7 +1,7 @@
 // A canvas on the shared engine: its size, whether it can be seen, and the beat that its cameras move to.
 import { acquireEngine, type Engine } from '../../engine/engine.ts';
 import { WavewallError } from '../../errors.ts';
-import { createSurface, type Layer, type Surface } from '../../present/surface.ts';
+import { createSurface, type Layer, loadCanvasPainting, type Surface } from '../../present/surface.ts';
 import { stringsFor } from '../strings.ts';
 import type { DisplayOptions } from '../types.ts';
 import { CanvasSize } from './canvas-size.ts';
@@ -93,8 +93,9 @@ export class Stage {
   async #start({ engine: kind, device, workers, gpuMemoryBudget }: DisplayOptions): Promise<Engine> {
     const engine = await acquireEngine({ engine: kind, device, workers, gpuMemoryBudget });
     try {
+      if (engine.kind === 'cpu') await loadCanvasPainting();
       if (this.closed) throw new WavewallError('invalid-state', 'closed before the engine started');
-      this.#surface = createSurface(this.canvas, engine);
+      this.#surface = createSurface(this.canvas, engine, () => this.invalidate());
     } catch (error) {
       engine.release();
       throw error;
