@@ -31,6 +31,8 @@ export async function bundleScript(script, inputOptions = {}) {
     input: { main: resolve(script) },
     platform: 'node',
     external: isPackage,
+    // What a page loads on demand, a script may import directly.
+    checks: { ineffectiveDynamicImport: false },
     ...inputOptions,
     plugins: [...(inputOptions.plugins ?? []), shaderText(), bundledWorkers({ inputOptions }), originalLocations],
   });

@@ -1,7 +1,7 @@
 // From a source to frames, as fast as the caller takes them.
 import type { CodecName, StreamInfo } from './codecs/codec.ts';
 import type { Media, Source, SourceOptions, VideoPacket } from './containers/media.ts';
-import { openMedia } from './containers/open.ts';
+import { openOnDemand } from './containers/on-demand.ts';
 import { acquireEngine, type Engine, type EngineOptions } from './engine/engine.ts';
 import type { Frame } from './engine/frame.ts';
 import { Queue } from './engine/queue.ts';
@@ -43,7 +43,7 @@ const FRAMES_AHEAD = 2;
 export async function* decode(source: Source, options: DecodeOptions = {}): AsyncGenerator<Frame, void, void> {
   const engine = await acquireEngine(options);
   try {
-    yield* decodeMedia(await openMedia(source, options), engine, options);
+    yield* decodeMedia(await openOnDemand(source, options), engine, options);
   } finally {
     engine.release();
   }

@@ -25,6 +25,13 @@ export interface SourceOptions {
   live?: boolean;
 }
 
+export interface OpenOptions extends SourceOptions {
+  /** The page that HTTP requests name, when they are made from a worker. */
+  referrer?: string;
+}
+
+export type OpenMedia = (source: Source, options: OpenOptions) => Promise<Media>;
+
 export interface VideoPacket {
   kind: 'video';
   codec: CodecName | 'h265';
@@ -61,6 +68,7 @@ export interface DamagePacket {
   message: string;
 }
 
+/** Its `data` has a buffer of its own, which the reader does not use again. */
 export type Packet = VideoPacket | AudioPacket | DamagePacket;
 
 /** An opened source. Its first video packet is a key packet. */

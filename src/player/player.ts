@@ -1,4 +1,5 @@
 import type { Source } from '../containers/media.ts';
+import { openOnDemand } from '../containers/on-demand.ts';
 import type { Frame } from '../engine/frame.ts';
 import { WavewallError } from '../errors.ts';
 import type { CameraTime, FrameMetadata } from '../metadata.ts';
@@ -68,7 +69,7 @@ export class Player extends Emitter<PlayerEventMap> {
     const playback: Playback = new Playback(
       src,
       { ...this.#options, ...options },
-      screen.stage.ready,
+      { engine: screen.stage.ready, openMedia: openOnDemand },
       (event, detail) => {
         if ((event !== 'frame' && event !== 'damage') || playback.pipeline.meter.framesShown === 1)
           screen.stage.invalidate();

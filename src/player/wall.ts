@@ -1,14 +1,19 @@
 import type { Rect } from '../codecs/codec.ts';
-import type { Source } from '../containers/media.ts';
+import type { OpenMedia, Source } from '../containers/media.ts';
+import { openOnDemand } from '../containers/on-demand.ts';
 import { WavewallError } from '../errors.ts';
 import { describeEngine } from './core/stats.ts';
 import { checkRange, Emitter, emit } from './events.ts';
+import { Receiver } from './receiver/receiver.ts';
 import { Board } from './wall/board.ts';
 import { Camera } from './wall/camera.ts';
 import { listenToViewer } from './wall/input.ts';
 import { type Layout, MAX_TILES } from './wall/layouts.ts';
 import { Tile } from './wall/tile.ts';
 import type { TileOptions, WallEventMap, WallOptions, WallStats } from './wall/wall-types.ts';
+
+/** A wall of more cameras than this reads their URLs in a worker, which costs a download and some delay. */
+const FEW_CAMERAS = 4;
 
 /**
  * Up to 64 cameras of mixed codecs on one canvas.
@@ -21,6 +26,7 @@ import type { TileOptions, WallEventMap, WallOptions, WallStats } from './wall/w
 export class Wall extends Emitter<WallEventMap> {
   readonly #options: WallOptions;
   readonly #board: Board;
+  readonly #receiver = new Receiver();
   readonly #listeners = new AbortController();
   readonly #cameras = new Map<Tile, Camera>();
   readonly #tiles = new Map<Camera | undefined, Tile>();
@@ -119,7 +125,7 @@ export class Wall extends Emitter<WallEventMap> {
     if (this.#cameras.size >= MAX_TILES) throw new WavewallError('limit-exceeded', `a wall holds ${MAX_TILES} cameras`);
     if (position !== undefined) checkRange('position', position, 0, MAX_TILES - 1);
     checkRange('priority', priority, -1e6, 1e6);
-    const camera = new Camera(src, { ...this.#options, ...options }, board.stage, (event, detail) => {
+    const camera = new Camera(src, { ...this.#options, ...options }, board.stage, this.#openMedia, (event, detail) => {
       if (event === 'frame' || event === 'damage') {
         emit(tile, event, detail);
         return;
@@ -194,8 +200,17 @@ export class Wall extends Emitter<WallEventMap> {
   close(): void {
     for (const tile of this.tiles) this.remove(tile);
     this.#listeners.abort();
+    this.#receiver.close();
     this.#board.close();
   }
+
+  readonly #openMedia: OpenMedia = async (source, options) => {
+    // Cameras that are added together are counted together.
+    await undefined;
+    const inWorker = this.#cameras.size > FEW_CAMERAS && this.#options.workers !== 0;
+    const isUrl = typeof source === 'string' || source instanceof URL;
+    return inWorker && isUrl ? this.#receiver.open(source, options) : openOnDemand(source, options);
+  };
 
   #cameraOf(tile: Tile): Camera {
     const camera = this.#cameras.get(tile);

@@ -87,7 +87,7 @@ async function timeMainThread(page, session) {
     targetMs: TARGET_MS,
     tilesShedding: await page.evaluate(() => wall.tiles.filter((tile) => tile.stats.shedding !== 'none').length),
     msInTick: await cpuMsInAnimationFrame(page),
-    // All the thread's CPU time, so network events, demuxing and workers' messages count as well as the tick itself.
+    // All the thread's CPU time, so workers' messages and the browser's own work count as well as the tick itself.
     mainThreadMsPerTick: cpuMs / grew('ticks'),
     mainThreadMsPerPicture: cpuMs / grew('pictures'),
     ticksPerSecond: grew('ticks') / grew('Timestamp'),

@@ -2,9 +2,13 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { Feed } from '../../src/player/core/feed.ts';
 
 // A camera that opens and then says nothing, as when its cable is pulled.
-vi.mock('../../src/containers/open.ts', () => ({
-  openMedia: async () => ({ container: 'flv', live: true, read: () => new Promise(() => {}), close() {} }),
-}));
+const openSilent = async () => ({
+  container: 'flv',
+  live: true,
+  take() {},
+  read: () => new Promise(() => {}),
+  close() {},
+});
 
 afterEach(() => {
   vi.restoreAllMocks();
@@ -14,7 +18,7 @@ afterEach(() => {
 test('a silent link is called again after ten seconds, however long the page was frozen', async () => {
   vi.useFakeTimers();
   const listener = { onOpen: vi.fn(), onDrop: vi.fn(), wantsMore: () => true };
-  const feed = new Feed('ws://camera.invalid/', {}, listener);
+  const feed = new Feed('ws://camera.invalid/', {}, openSilent, listener);
   await vi.advanceTimersByTimeAsync(1000);
   vi.spyOn(performance, 'now').mockReturnValue(performance.now() + 60_000);
   await vi.advanceTimersByTimeAsync(9000);

@@ -26,6 +26,12 @@ player.addEventListener('ended', () => (document.title = String(player.stats.eng
 player.addEventListener('error', (event) => (document.title = event.detail.message));
 // @ts-expect-error The types are real.
 player.rewind;`;
+const WALL_PROGRAM = `import { Wall } from 'wavewall';
+const wall = new Wall(document.querySelector('canvas') as HTMLCanvasElement);
+for (const src of location.hash.slice(1).split(',')) wall.add(src);
+wall.addEventListener('statechange', () => {
+  if (wall.tiles.every((tile) => tile.state === 'ended')) document.title = String(wall.stats.engine);
+});`;
 
 beforeAll(async () => {
   browser = await launchBrowser();
@@ -37,12 +43,12 @@ afterAll(async () => {
 });
 
 /** Plays a clip in the app, and returns the page and the scripts that it loaded. */
-async function play(server, clip) {
+async function play(server, clip, path = '') {
   const page = await browser.newPage();
   const scripts = [];
   page.on('response', (response) => /^http.*\.js$/.test(response.url()) && scripts.push(response.buffer()));
   await page.setCacheEnabled(false);
-  await page.goto(`${server.resolvedUrls.local[0]}#/${clip}`);
+  await page.goto(`${server.resolvedUrls.local[0]}${path}#/${clip}`);
   await page.waitForFunction('document.title', { timeout: 2 * MINUTES });
   expect(await page.title()).toBe('gpu');
   return { page, scripts: await Promise.all(scripts) };
@@ -62,6 +68,8 @@ describe.each([
     run(app, 'npm', 'install', '--prefer-offline', '--no-audit', specifier(), `vite@${devDependencies.vite}`);
     writeFileSync(join(app, 'index.html'), PAGE);
     writeFileSync(join(app, 'main.ts'), PROGRAM);
+    writeFileSync(join(app, 'wall.html'), PAGE.replace('main.ts', 'wall.ts'));
+    writeFileSync(join(app, 'wall.ts'), WALL_PROGRAM);
     mkdirSync(join(app, 'public'));
     copyFileSync(fixturePath('present/bt709-limited.h264'), join(app, 'public/patches.h264'));
     for (const name of ['ffmpeg.mp4', 'camera.ps'])
@@ -88,14 +96,19 @@ describe.each([
     expect(patchError(await screenshotPixels(await page.$('canvas')))).toBeLessThanOrEqual(4);
   });
 
-  test('a built page that plays H.264 loads at most 120 kB gzipped, and no other codec', async () => {
-    await vite.build(config);
+  test.each([
+    ['index.html', ['patches.h264', 'camera.ps', 'ffmpeg.mp4'], 120],
+    ['wall.html', ['camera.ps'], 120],
+    // The second has the receiver, with every container in it.
+    ['wall.html', ['ffmpeg.mp4', Array(5).fill('camera.ps').join()], 130],
+  ])('the built %s plays H.264 from %j within %i kB gzipped, and loads no other codec', async (path, clips, limit) => {
+    await vite.build({ ...config, build: { rolldownOptions: { input: join(app, path) } } });
     const server = await vite.preview({ ...config, preview: address });
-    for (const clip of ['patches.h264', 'camera.ps', 'ffmpeg.mp4']) {
-      const { scripts } = await play(server, clip);
+    for (const clip of clips) {
+      const { scripts } = await play(server, clip, path);
       const size = scripts.reduce((sum, script) => sum + gzipSync(script).length, 0);
-      console.log(`${clip}: ${size} bytes of script, gzipped`);
-      expect(size).toBeLessThanOrEqual(120_000);
+      console.log(`${path} ${clip}: ${size} bytes of script, gzipped`);
+      expect(size).toBeLessThanOrEqual(limit * 1000);
       // One script has a worker, and one has kernels.
       for (const mark of ['parentPort', '@compute'])
         expect(scripts.filter((script) => script.includes(mark))).toHaveLength(1);

@@ -1,7 +1,8 @@
 // HTTP: one long response where the server has no ranges, and a range at a time where it has.
 import { WavewallError } from '../../errors.ts';
 import { NO_BYTES } from '../bytes.ts';
-import type { SourceOptions } from '../media.ts';
+import type { OpenOptions } from '../media.ts';
+import { headersOf } from './address.ts';
 import { type ByteSource, describeUrl, type Pieces, SequentialSource, streamPieces } from './byte-source.ts';
 
 const PARTIAL_CONTENT = 206;
@@ -20,30 +21,23 @@ export interface HttpResponse extends Pieces {
 // The platform's own errors are not passed on even as causes, as they may quote the URL.
 const failed = (url: URL, what: string) => new WavewallError('source-failed', `${describeUrl(url)} ${what}`);
 
-function requestHeaders(url: URL, options: SourceOptions): Headers {
-  try {
-    const headers = new Headers(options.headers);
-    // fetch refuses a URL with a password in it, which is how cameras' addresses are usually written.
-    if ((url.username || url.password) && !headers.has('authorization')) {
-      const octet = (_: string, hex: string) => String.fromCharCode(Number.parseInt(hex, 16));
-      headers.set(
-        'authorization',
-        `Basic ${btoa(`${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, octet))}`,
-      );
-    }
-    return headers;
-  } catch {
-    throw new WavewallError('invalid-argument', 'a header has a name or value that HTTP does not allow');
+function requestHeaders(url: URL, options: OpenOptions): Headers {
+  const headers = headersOf(options.headers);
+  // fetch refuses a URL with a password in it, which is how cameras' addresses are usually written.
+  if ((url.username || url.password) && !headers.has('authorization')) {
+    const octet = (_: string, hex: string) => String.fromCharCode(Number.parseInt(hex, 16));
+    headers.set('authorization', `Basic ${btoa(`${url.username}:${url.password}`.replace(/%([\da-f]{2})/gi, octet))}`);
   }
+  return headers;
 }
 
 /** A GET. Any status but success or "range not satisfiable" is an error. */
-export async function request(url: URL, options: SourceOptions, range?: string): Promise<HttpResponse> {
+export async function request(url: URL, options: OpenOptions, range?: string): Promise<HttpResponse> {
   const headers = requestHeaders(url, options);
   if (range) headers.set('range', `bytes=${range}`);
   const bare = new URL(url);
   bare.username = bare.password = '';
-  const { signal, credentials } = options;
+  const { signal, credentials, referrer } = options;
   // One controller for each request, so that listeners do not gather on the caller's signal.
   const controller = new AbortController();
   const close = () => {
@@ -53,7 +47,7 @@ export async function request(url: URL, options: SourceOptions, range?: string):
   signal?.addEventListener('abort', close);
   if (signal?.aborted) close();
 
-  const response = await fetch(bare, { headers, credentials, signal: controller.signal }).catch(() => {
+  const response = await fetch(bare, { headers, credentials, referrer, signal: controller.signal }).catch(() => {
     close();
     throw failed(url, 'could not be reached, or does not allow this page to read it (CORS)');
   });
@@ -83,7 +77,7 @@ class RangeSource implements ByteSource {
   readonly size: number;
   readonly url: string;
   private readonly address: URL;
-  private readonly options: SourceOptions;
+  private readonly options: OpenOptions;
   private response: HttpResponse | undefined;
   /** The last piece received, and where it ends. */
   private piece = NO_BYTES;
@@ -93,7 +87,7 @@ class RangeSource implements ByteSource {
   private rangeLength = 0;
   private closed = false;
 
-  constructor(address: URL, options: SourceOptions, size: number, first: HttpResponse) {
+  constructor(address: URL, options: OpenOptions, size: number, first: HttpResponse) {
     this.address = address;
     this.options = options;
     this.size = size;
@@ -147,7 +141,7 @@ class RangeSource implements ByteSource {
   }
 }
 
-export async function openHttp(url: URL, options: SourceOptions): Promise<ByteSource> {
+export async function openHttp(url: URL, options: OpenOptions): Promise<ByteSource> {
   // An open range, because across origins Content-Range is usually hidden and Content-Length then gives the size.
   let response = await request(url, options, options.live ? undefined : '0-');
   if (response.status === RANGE_NOT_SATISFIABLE) {

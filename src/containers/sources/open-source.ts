@@ -2,6 +2,7 @@
 import { WavewallError } from '../../errors.ts';
 import { NO_BYTES } from '../bytes.ts';
 import type { RandomAccessSource, Source, SourceOptions } from '../media.ts';
+import { resolveUrl } from './address.ts';
 import { asBytes, type ByteSource, SequentialSource, sourceFailed, streamPieces } from './byte-source.ts';
 import { openHttp } from './http.ts';
 import { webSocketPieces } from './websocket.ts';
@@ -30,14 +31,6 @@ function randomAccess(file: RandomAccessSource): ByteSource {
       closed = true;
     },
   };
-}
-
-export function resolveUrl(address: string | URL): URL {
-  try {
-    return new URL(address, globalThis.document?.baseURI ?? globalThis.location?.href);
-  } catch {
-    throw new WavewallError('invalid-argument', 'the source is not a valid URL');
-  }
 }
 
 function openUrl(url: URL, options: SourceOptions): ByteSource | Promise<ByteSource> {

@@ -21,7 +21,7 @@ export type Spawner = (listener: ThreadListener) => Thread;
 /** A browser sends no event when a worker is killed, so this much silence from a busy one counts as death. */
 const SILENT_SECONDS = 10;
 
-function spawnWebWorker(source: string, listener: ThreadListener): Thread {
+export function spawnWebWorker(source: string, listener: ThreadListener): Thread {
   const url = URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
   const worker = new Worker(url, { type: 'module', name: 'wavewall' });
   let silence = 0;

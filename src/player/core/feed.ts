@@ -1,6 +1,5 @@
 // Reads packets from a source for as long as they are wanted, and calls again when a live one drops.
-import type { Media, Packet, Source } from '../../containers/media.ts';
-import { openMedia } from '../../containers/open.ts';
+import type { Media, OpenMedia, Packet, Source } from '../../containers/media.ts';
 import { asWavewallError, WavewallError } from '../../errors.ts';
 import type { PlaybackOptions } from '../types.ts';
 import { Backoff } from './backoff.ts';
@@ -36,6 +35,7 @@ export class Feed {
   readonly #source: Source;
   readonly #isUrl: boolean;
   readonly #options: PlaybackOptions;
+  readonly #openMedia: OpenMedia;
   readonly #listener: FeedListener;
   readonly #backoff = new Backoff();
   #connection: Connection | undefined;
@@ -43,10 +43,11 @@ export class Feed {
   #everOpened = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(source: Source, options: PlaybackOptions, listener: FeedListener) {
+  constructor(source: Source, options: PlaybackOptions, openMedia: OpenMedia, listener: FeedListener) {
     this.#source = source;
     this.#isUrl = typeof source === 'string' || source instanceof URL;
     this.#options = options;
+    this.#openMedia = openMedia;
     this.#listener = listener;
     this.live = options.live ?? (this.#isUrl && /^wss?:/i.test(String(source)));
     this.open();
@@ -110,7 +111,7 @@ export class Feed {
     this.#watch(connection);
     try {
       const { headers, credentials, live } = this.#options;
-      const media = await openMedia(this.#source, { headers, credentials, live, signal: abort.signal });
+      const media = await this.#openMedia(this.#source, { headers, credentials, live, signal: abort.signal });
       if (connection !== this.#connection) return media.close();
       connection.media = media;
       connection.openedAt = performance.now();
@@ -137,7 +138,7 @@ export class Feed {
           continue;
         }
         if (!this.#listener.wantsMore()) break;
-        const packet = await media.read();
+        const packet = media.take() ?? (await media.read());
         if (connection !== this.#connection || this.#seekTo !== undefined) continue;
         connection.silentSeconds = 0;
         if (packet) {

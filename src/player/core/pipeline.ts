@@ -1,5 +1,5 @@
 // One camera from source to decoded pictures. It has no clock: its owner says what time it is.
-import type { Media, Packet, Source, VideoPacket } from '../../containers/media.ts';
+import type { Media, OpenMedia, Packet, Source, VideoPacket } from '../../containers/media.ts';
 import type { Engine } from '../../engine/engine.ts';
 import type { WavewallError } from '../../errors.ts';
 import type { PlaybackOptions, Shedding } from '../types.ts';
@@ -13,6 +13,12 @@ import { Speaker } from './speaker.ts';
 /** Packets in the decoder at once: enough to keep several workers busy, few enough to drop the rest cheaply. */
 const DEPTH = 8;
 const DEFAULT_FRAME_DURATION = 40_000;
+
+/** What a player or a wall gives each of its cameras. */
+export interface Services {
+  readonly engine: Promise<Engine>;
+  readonly openMedia: OpenMedia;
+}
 
 /** Times are microseconds on the stream's line. */
 export interface PipelineOwner {
@@ -47,7 +53,7 @@ export class Pipeline {
   readonly #owner: PipelineOwner;
   #pumping = false;
 
-  constructor(source: Source, options: PlaybackOptions, engine: Promise<Engine>, owner: PipelineOwner) {
+  constructor(source: Source, options: PlaybackOptions, { engine, openMedia }: Services, owner: PipelineOwner) {
     this.#owner = owner;
     this.reel = new Reel((picture, shown) => {
       this.meter.decoded(picture);
@@ -65,7 +71,7 @@ export class Pipeline {
       onProgress: () => this.pump(),
     });
     this.intake = new Intake(this.decoding, owner.onSkip);
-    this.feed = new Feed(source, options, {
+    this.feed = new Feed(source, options, openMedia, {
       onOpen: (media) => {
         this.container = media.container;
         this.clear();

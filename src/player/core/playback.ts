@@ -1,6 +1,5 @@
 // One camera's clock and state. Stream times are microseconds; `now` is `performance.now()`.
 import type { Media, Source, VideoPacket } from '../../containers/media.ts';
-import type { Engine } from '../../engine/engine.ts';
 import { WavewallError } from '../../errors.ts';
 import type { SignatureState } from '../../security.ts';
 import type { PlaybackOptions, PlaybackState, Shedding } from '../types.ts';
@@ -8,7 +7,7 @@ import { Annotations } from './annotations.ts';
 import type { Picture } from './decoding.ts';
 import type { Load } from './governor.ts';
 import { LiveClock } from './live-clock.ts';
-import { Pipeline } from './pipeline.ts';
+import { Pipeline, type Services } from './pipeline.ts';
 
 /** Containers round times, so a picture this close ahead counts as due. */
 const ROUNDING = 100;
@@ -70,13 +69,13 @@ export class Playback implements Load {
   constructor(
     source: Source,
     options: PlaybackOptions,
-    engine: Promise<Engine>,
+    services: Services,
     notify: (event: PlaybackEvent, detail?: string) => void,
   ) {
     this.#options = options;
     this.#notify = notify;
     this.loop = options.loop ?? false;
-    this.pipeline = new Pipeline(source, options, engine, {
+    this.pipeline = new Pipeline(source, options, services, {
       due: () => this.time + ROUNDING,
       horizon: () => this.time + READ_AHEAD * Math.max(1, this.rate),
       shedding: () => this.shedding,

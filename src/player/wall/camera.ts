@@ -1,5 +1,6 @@
 // What is behind a tile: one stream, or a substream and a main stream that take turns on screen.
-import type { Source } from '../../containers/media.ts';
+import type { OpenMedia, Source } from '../../containers/media.ts';
+import type { Services } from '../core/pipeline.ts';
 import { Playback, type PlaybackEvent } from '../core/playback.ts';
 import type { Stage } from '../display/stage.ts';
 import { View } from '../display/view.ts';
@@ -18,6 +19,7 @@ export class Camera {
   /** Always open, so that going back to a small tile needs no new connection. */
   readonly #base: Playback;
   readonly #options: TileOptions;
+  readonly #services: Services;
   readonly #notify: (event: PlaybackEvent, detail?: string) => void;
   #main: Playback | undefined;
   #drawnVersion = -1;
@@ -26,6 +28,7 @@ export class Camera {
     src: Source,
     options: TileOptions,
     stage: Stage,
+    openMedia: OpenMedia,
     notify: (event: PlaybackEvent, detail?: string) => void,
   ) {
     this.src = src;
@@ -36,6 +39,7 @@ export class Camera {
     this.muted = options.muted ?? true;
     // Nobody is at a wall to press play, so a camera that is down when it is added is called again too.
     this.#options = { ...options, reconnect: options.reconnect ?? true };
+    this.#services = { engine: stage.ready, openMedia };
     this.#notify = notify;
     this.shown = this.#base = this.#open(options.substream ?? src);
   }
@@ -88,7 +92,7 @@ export class Camera {
   }
 
   #open(src: Source): Playback {
-    const playback: Playback = new Playback(src, this.#options, this.stage.ready, (event, detail) => {
+    const playback: Playback = new Playback(src, this.#options, this.#services, (event, detail) => {
       if (playback === this.shown) this.#notify(event, detail);
     });
     playback.keepsTime = true;
