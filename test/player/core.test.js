@@ -44,6 +44,41 @@ describe('the live clock', () => {
     expect(Math.min(...all.slice(500))).toBeGreaterThan(0);
     expect(all.at(-1)).toBeLessThan(60_000);
   });
+
+  /** Ten seconds of a camera with a start and a route of its own. Gives when its last picture is due, and its wait. */
+  function lastOnBeat(rate, random, maxDelay = 150_000) {
+    const clock = Object.assign(new LiveClock(maxDelay), { keepsBeat: true });
+    const start = 9e9 + random.int(0, 1e6);
+    let last;
+    for (let index = 0; index < 10 * rate; index++) {
+      // As in FLV, which has whole milliseconds.
+      const time = Math.round((index * 1000) / rate) * 1000;
+      const now = start + time + random.int(0, 20_000);
+      clock.arrived(time, now);
+      const wait = time - clock.time(now);
+      last = { due: now + wait, wait };
+    }
+    return last;
+  }
+
+  test.each([25, 30, 50])('cameras of %i pictures a second that keep the beat are due together', (rate) => {
+    const random = seededRandom(rate);
+    for (let camera = 0; camera < 50; camera++) {
+      const { due, wait } = lastOnBeat(rate, random);
+      const beats = (due * rate) / 1e6;
+      expect(Math.abs(beats - Math.round(beats))).toBeLessThan(0.05);
+      expect(wait).toBeGreaterThan(30_000);
+      expect(wait).toBeLessThan(110_000);
+    }
+  });
+
+  test('the beat is not worth a wait beyond the limit, nor a slow camera’s', () => {
+    const random = seededRandom(2);
+    for (let camera = 0; camera < 50; camera++) {
+      expect(lastOnBeat(25, random, 65_000).wait).toBeLessThanOrEqual(65_000);
+      expect(lastOnBeat(5, random).wait).toBeLessThanOrEqual(60_000);
+    }
+  });
 });
 
 describe('the governor', () => {

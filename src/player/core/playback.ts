@@ -43,6 +43,8 @@ export class Playback implements Load {
   level: Shedding = 'none';
   /** A recording at normal speed may leave pictures out, rather than slow down. */
   keepsTime = false;
+  /** Other cameras are drawn on the same canvas. */
+  inCompany = false;
   visible = true;
   paused = false;
   rate = 1;
@@ -340,6 +342,7 @@ export class Playback implements Load {
     const now = performance.now();
     if (this.#liveClock) {
       this.#fedAt = now;
+      this.#liveClock.keepsBeat = this.inCompany;
       this.#liveClock.arrived(packet.decodeTime, now * 1000);
       this.time = this.#liveClock.time(now * 1000);
     }

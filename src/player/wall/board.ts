@@ -157,6 +157,7 @@ export class Board implements Performer {
       const importance = camera.priority + (large ? 0.002 : camera === this.selected ? 0.001 : 0);
       camera.arrange(cell !== undefined && stage.visible && inWindow(cell), large, importance);
     });
+    for (const camera of this.#onPage) camera.shown.inCompany = this.#onPage.size > 1;
   }
 
   #windowTest(): (cell: Rect) => boolean {
