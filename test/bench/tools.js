@@ -7,12 +7,15 @@ import { cpuMs, warmUp } from '../../src/cli/bench.ts';
 import { median } from '../../src/engine/measure.ts';
 
 const WARM_UP_ROUNDS = 1;
+/** A short clip gets more rounds than were asked for, or its median would be that of one passing moment. */
+const LEAST_MS = 20_000;
 let childEntry;
 
 /** Runs each contender once a round, so that a busy moment hits them alike. Returns each one's median. */
 export async function inTurns(rounds, contenders) {
   const times = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
-  for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
+  const end = performance.now() + LEAST_MS;
+  for (let round = -WARM_UP_ROUNDS; round < rounds || performance.now() < end; round++) {
     for (const [name, measure] of Object.entries(contenders)) {
       const time = await measure();
       if (round >= 0 && time !== undefined) times[name].push(time);
