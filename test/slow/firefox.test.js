@@ -62,6 +62,21 @@ else {
     expect(await frameOnScreen(frames)).toBeGreaterThanOrEqual(0);
   });
 
+  test('a wall of many cameras plays them over HTTP and WebSocket', async () => {
+    const { http, ws } = rig.recorder.live(await packetsOf('h264/baseline.h264'), { format: 'ps' });
+    await rig.run(
+      (urls) => {
+        globalThis.wall = new Wall(addCanvas());
+        for (const url of urls) wall.add(url);
+      },
+      [http, ws, ws, ws, ws],
+    );
+    await rig.until(() => wall.tiles.every((tile) => tile.stats.framesShown > 3));
+    for (const index of [0, 4]) {
+      expect(fixtureChecksums('h264/baseline.h264')).toContain((await rig.shown(`wall.tiles[${index}]`)).md5);
+    }
+  });
+
   test.each(['h264/high.h264', 'avs/scene.avs', 'svac/scene.svac'])('%s is exact', async (name) => {
     await rig.run(
       (src) => {
