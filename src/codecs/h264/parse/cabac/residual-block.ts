@@ -73,12 +73,15 @@ function readSignificanceMap(firstStep: number): number {
       let state = contexts[context];
       const lpsRange = (LPS_RANGES[state] >> ((range >> 3) & 24)) & 255;
       range = (range - lpsRange) | 0;
-      const isLps = ((range << spare) + ~value) >> 31;
-      value = (value - ((range << spare) & isLps)) | 0;
-      range ^= (range ^ lpsRange) & isLps;
-      state ^= isLps;
+      // The loop branches on this bin anyway, so here a branch is cheaper than a mask.
+      let shift = (range >> 8) ^ 1;
+      if (value >= range << spare) {
+        value = (value - (range << spare)) | 0;
+        range = lpsRange;
+        shift = Math.clz32(range) - 23;
+        state = ~state;
+      }
       contexts[context] = NEXT_STATES[(128 + state) | 0];
-      const shift = Math.clz32(range) - 23;
       range <<= shift;
       spare = (spare - shift) | 0;
       if (spare < 0) {
