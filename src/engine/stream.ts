@@ -221,6 +221,8 @@ export class Stream {
 
   #feed(): void {
     const parsing = this.#run?.parsing;
+    // A file's chunks go several to a message, since waking a thread costs a good part of a small picture's time.
+    if (this.recorded && this.memory && parsing?.lanes === 1 && this.#started.length > PLANS_AHEAD / 2) return;
     while (parsing?.accepting && this.#waiting.length > 0) {
       const limit = this.memory ? PLANS_AHEAD * parsing.lanes : Math.min(FRAMES_AHEAD, Number(this.#options.room()));
       this.#held ||= limit < FRAMES_AHEAD;

@@ -236,6 +236,6 @@ const { adapter } = await dryPass(SUBSTREAM);
 console.log(
   `${cpus().length} × ${cpus()[0].model}, Node ${process.version}, ${adapter.name}${adapter.software ? ' (software)' : ''}`,
 );
-console.log(`Medians of ${rounds} rounds; times are for one frame.\n`);
+console.log(`Medians of at least ${rounds} rounds; times are for one frame.\n`);
 for (const name of chosen) await SECTIONS[name]();
 process.exit(0);

@@ -21,7 +21,7 @@ type WorkerCodec = Pick<Codec, 'createParser'> & Partial<Codec>;
 
 const RETIRED = -1;
 /** Replies wait for the rest of a message's requests only while those have taken less than this. */
-const GATHER_MS = 2;
+const GATHER_MS = 5;
 
 /** Returns the function that handles each message. */
 export function serve(codec: WorkerCodec, send: Send): (message: Message) => void {
