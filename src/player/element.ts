@@ -1,5 +1,6 @@
 // Importing this file defines `<wavewall-player>`. Its controls are loaded only for an element that asks for them.
 import type { Source } from '../containers/media.ts';
+import { isUrl } from '../containers/sources/address.ts';
 import type { WavewallError } from '../errors.ts';
 import type { Controls } from './element/controls.ts';
 import { create, sheetOf } from './element/dom.ts';
@@ -68,7 +69,7 @@ export class PlayerElement extends Base {
   }
 
   set src(src: Source | undefined) {
-    if (typeof src === 'string' || src instanceof URL) {
+    if (isUrl(src)) {
       this.setAttribute('src', String(src));
     } else {
       this.removeAttribute('src');

@@ -1,6 +1,7 @@
 import type { Rect } from '../codecs/codec.ts';
 import type { OpenMedia, Source } from '../containers/media.ts';
 import { openOnDemand } from '../containers/on-demand.ts';
+import { isUrl } from '../containers/sources/address.ts';
 import { WavewallError } from '../errors.ts';
 import { describeEngine } from './core/stats.ts';
 import { checkRange, Emitter, emit } from './events.ts';
@@ -208,8 +209,7 @@ export class Wall extends Emitter<WallEventMap> {
     // Cameras that are added together are counted together.
     await undefined;
     const inWorker = this.#cameras.size > FEW_CAMERAS && this.#options.workers !== 0;
-    const isUrl = typeof source === 'string' || source instanceof URL;
-    return inWorker && isUrl ? this.#receiver.open(source, options) : openOnDemand(source, options);
+    return inWorker && isUrl(source) ? this.#receiver.open(source, options) : openOnDemand(source, options);
   };
 
   #cameraOf(tile: Tile): Camera {

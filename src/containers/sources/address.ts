@@ -1,6 +1,10 @@
 // A caller's URL and headers, checked.
 import { WavewallError } from '../../errors.ts';
 
+export function isUrl(source: unknown): source is string | URL {
+  return typeof source === 'string' || source instanceof URL;
+}
+
 export function resolveUrl(address: string | URL): URL {
   try {
     return new URL(address, globalThis.document?.baseURI ?? globalThis.location?.href);

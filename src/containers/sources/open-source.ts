@@ -2,7 +2,7 @@
 import { WavewallError } from '../../errors.ts';
 import { NO_BYTES } from '../bytes.ts';
 import type { RandomAccessSource, Source, SourceOptions } from '../media.ts';
-import { resolveUrl } from './address.ts';
+import { isUrl, resolveUrl } from './address.ts';
 import { asBytes, type ByteSource, SequentialSource, sourceFailed, streamPieces } from './byte-source.ts';
 import { openHttp } from './http.ts';
 import { webSocketPieces } from './websocket.ts';
@@ -43,7 +43,7 @@ function openUrl(url: URL, options: SourceOptions): ByteSource | Promise<ByteSou
 }
 
 export function openSource(source: Source, options: SourceOptions): ByteSource | Promise<ByteSource> {
-  if (typeof source === 'string' || source instanceof URL) return openUrl(resolveUrl(source), options);
+  if (isUrl(source)) return openUrl(resolveUrl(source), options);
   const bytes = asBytes(source);
   if (bytes) return randomAccess({ size: bytes.length, read: async (at, length) => bytes.subarray(at, at + length) });
   if (typeof source === 'object' && source !== null) {

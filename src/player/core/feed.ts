@@ -1,5 +1,6 @@
 // Reads packets from a source for as long as they are wanted, and calls again when a live one drops.
 import type { Media, OpenMedia, Packet, Source } from '../../containers/media.ts';
+import { isUrl } from '../../containers/sources/address.ts';
 import { asWavewallError, WavewallError } from '../../errors.ts';
 import type { PlaybackOptions } from '../types.ts';
 import { Backoff } from './backoff.ts';
@@ -45,7 +46,7 @@ export class Feed {
 
   constructor(source: Source, options: PlaybackOptions, openMedia: OpenMedia, listener: FeedListener) {
     this.#source = source;
-    this.#isUrl = typeof source === 'string' || source instanceof URL;
+    this.#isUrl = isUrl(source);
     this.#options = options;
     this.#openMedia = openMedia;
     this.#listener = listener;

@@ -1,6 +1,5 @@
 // The messages between a wall and the worker that reads its cameras: flat lists of a type, a link's id and one value.
 import type { Media, Packet } from '../../containers/media.ts';
-import type { ErrorCode } from '../../errors.ts';
 
 // To the worker.
 /** an `Address` */
@@ -19,7 +18,7 @@ export const PACKET = 5;
 export const ENDED = 6;
 /** what follows comes after the seek */
 export const SOUGHT = 7;
-/** a `Failure` */
+/** a `Refusal` */
 export const FAILED = 8;
 
 export interface Address {
@@ -31,11 +30,6 @@ export interface Address {
 }
 
 export type Traits = Pick<Media, 'container' | 'live' | 'seekable' | 'duration'>;
-
-export interface Failure {
-  code: ErrorCode;
-  message: string;
-}
 
 /** The worker stops reading a source while this weight of its packets has not been used. */
 export const WINDOW = 4 * 2 ** 20;

@@ -1,8 +1,9 @@
 // The page's end of a source that the receiver's worker reads.
 import type { Media, Packet } from '../../containers/media.ts';
 import { Queue } from '../../engine/queue.ts';
+import type { Refusal } from '../../engine/workers/protocol.ts';
 import { WavewallError } from '../../errors.ts';
-import { CLOSE, ENDED, type Failure, PACKET, SEEK, SOUGHT, TAKEN, TRAITS, WINDOW, weightOf } from './protocol.ts';
+import { CLOSE, ENDED, PACKET, SEEK, SOUGHT, TAKEN, TRAITS, WINDOW, weightOf } from './protocol.ts';
 
 export class RemoteMedia implements Media {
   container = '';
@@ -16,8 +17,8 @@ export class RemoteMedia implements Media {
   #seeking = false;
   #ended = false;
   #closed = false;
-  #failure: Failure | undefined;
-  #workerFailure: Failure | undefined;
+  #failure: Refusal | undefined;
+  #workerFailure: Refusal | undefined;
   #wake: (() => void) | undefined;
 
   constructor(ask: (type: number, value?: number) => void) {
@@ -64,7 +65,7 @@ export class RemoteMedia implements Media {
     this.#wake?.();
   }
 
-  loseWorker(failure: Failure): void {
+  loseWorker(failure: Refusal): void {
     this.#workerFailure = failure;
     this.#wake?.();
   }
@@ -72,7 +73,7 @@ export class RemoteMedia implements Media {
   #accept(type: number, value: unknown): void {
     if (type === PACKET) this.#packets.push(value as Packet);
     else if (type === ENDED) this.#ended = true;
-    else this.#failure = value as Failure;
+    else this.#failure = value as Refusal;
   }
 
   #use(packet: Packet): void {

@@ -1,13 +1,12 @@
 // The worker's side: reads and demuxes each source, and sends the packets of all of them together.
 import type { Media, OpenMedia, Packet } from '../../containers/media.ts';
 import { Outbox } from '../../engine/workers/outbox.ts';
-import type { Message, Send } from '../../engine/workers/protocol.ts';
+import type { Message, Refusal, Send } from '../../engine/workers/protocol.ts';
 import { asWavewallError } from '../../errors.ts';
 import {
   type Address,
   ENDED,
   FAILED,
-  type Failure,
   OPEN,
   PACKET,
   SEEK,
@@ -22,7 +21,7 @@ import {
 /** Less than a frame of a camera's. The page's thread is then woken every other tick, however many cameras there are. */
 const GATHER_MS = 32;
 
-type Report = (type: number, value?: Traits | Packet | Failure) => void;
+type Report = (type: number, value?: Traits | Packet | Refusal) => void;
 
 class Link {
   readonly #abort = new AbortController();
