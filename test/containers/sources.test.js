@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { openMedia } from '../../src/containers/open.ts';
-import { filled, join } from '../encoders/containers/bytes.js';
+import { join } from '../encoders/containers/bytes.js';
 import { createMuxer, mux, muxHls, muxMessages } from '../encoders/containers/index.js';
 import {
   clip,
@@ -11,6 +11,7 @@ import {
   FRAME,
   framesOf,
   readAll,
+  repeated,
   retimed,
   sendRange,
   serve,
@@ -35,10 +36,7 @@ test('a Blob, an ArrayBuffer and a view into a larger buffer', async () => {
 
 describe('HTTP', () => {
   test.each(['mp4', 'ps'])('seeks in %s with ranges, sending the headers each time', async (format) => {
-    const group = camera
-      .slice(0, 10)
-      .map((frame) => ({ ...frame, data: join(frame.data, 0, 0, 1, 12, filled(9000, 0xff)) }));
-    const bytes = mux(format, retimed(Array.from({ length: 1000 }, (_, i) => group[i % 10])));
+    const bytes = mux(format, repeated(camera, 1000, 9000));
     const tokens = [];
     const { url } = await serve((request, response) => {
       tokens.push(request.headers['x-token']);

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { onTestFinished } from 'vitest';
 import { openMedia } from '../../src/containers/open.ts';
-import { splitUnits } from '../encoders/containers/bytes.js';
+import { filled, join, splitUnits } from '../encoders/containers/bytes.js';
 
 const FOLDER = new URL('../../fixtures/containers/', import.meta.url);
 
@@ -40,6 +40,14 @@ export const times = (packets) => packets.map((packet) => packet.timestamp ?? pa
 export const evenTimes = (count) => Array.from({ length: count }, (_, i) => i * FRAME);
 export const retimed = (frames, timeOf = (i) => i * FRAME) =>
   frames.map((frame, i) => ({ ...frame, decodeTime: timeOf(i), timestamp: timeOf(i) }));
+
+/** The first ten of `frames` over and over, each with `padding` bytes of filler. */
+export function repeated(frames, count, padding) {
+  const group = frames
+    .slice(0, 10)
+    .map((frame) => ({ ...frame, data: join(frame.data, 0, 0, 1, 12, filled(padding, 0xff)) }));
+  return retimed(Array.from({ length: count }, (_, i) => group[i % 10]));
+}
 
 export function streamOf(chunks) {
   const rest = chunks.values();

@@ -11,25 +11,16 @@ import {
   FRAME,
   framesOf,
   readAll,
-  retimed,
+  repeated,
   sendRange,
   serve,
   times,
 } from '../containers/support.js';
-import { filled, join } from '../encoders/containers/bytes.js';
+import { filled } from '../encoders/containers/bytes.js';
 import { mux, muxHls } from '../encoders/containers/index.js';
 
 const camera = await framesOf('camera.h264');
-const longClip = (frames, padding = 1) =>
-  mux(
-    'ps',
-    retimed(
-      Array.from({ length: frames }, (_, i) => camera[i % 10]).map((frame) => ({
-        ...frame,
-        data: join(frame.data, 0, 0, 1, 12, filled(padding, 0xff)),
-      })),
-    ),
-  );
+const longClip = (frames, padding = 1) => mux('ps', repeated(camera, frames, padding));
 
 /** Both ends on this thread, with their messages copied as between threads. */
 function startReceiver() {

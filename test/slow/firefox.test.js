@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { packetsOf } from '../browser/player-cameras.js';
 import { lumaDistance, PATIENCE, useRig } from '../browser/player-rig.js';
+import { wallHelpers } from '../browser/wall-rig.js';
 import { findFirefox, launchFirefox } from '../support/browser.js';
 import { fixture, fixtureChecksums } from '../support/decode.js';
 
@@ -64,13 +65,7 @@ else {
 
   test('a wall of many cameras plays them over HTTP and WebSocket', async () => {
     const { http, ws } = rig.recorder.live(await packetsOf('h264/baseline.h264'), { format: 'ps' });
-    await rig.run(
-      (urls) => {
-        globalThis.wall = new Wall(addCanvas());
-        for (const url of urls) wall.add(url);
-      },
-      [http, ws, ws, ws, ws],
-    );
+    await wallHelpers(rig).openWall({}, [[http], [ws], [ws], [ws], [ws]]);
     await rig.until(() => wall.tiles.every((tile) => tile.stats.framesShown > 3));
     for (const index of [0, 4]) {
       expect(fixtureChecksums('h264/baseline.h264')).toContain((await rig.shown(`wall.tiles[${index}]`)).md5);
